@@ -1,0 +1,75 @@
+"""Models that are a straight line plus ARMA noise, perhaps with unit roots."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from replication.checks import Floats, check_count
+from replication.models._kalman import arma_filter, fresh_memory
+from replication.models.base import Forecasts, Model
+from replication.shifts import MeanPath, filtered_step
+
+
+class LinearForm(NamedTuple):
+    """y[t] = intercept + slope t + x[t], with t = 1 at the first training point and
+
+    x[t] = ar[0] x[t-1] + ... + e[t] + ma[0] e[t-1] + ...
+
+    Differences are multiplied into `ar`.
+    """
+
+    ar: tuple[float, ...] = ()
+    ma: tuple[float, ...] = ()
+    intercept: float = 0.0
+    slope: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinearModel(Model):
+    """A subclass gives its `_form` and how to fit it; the rest follows from the form."""
+
+    @abstractmethod
+    def _form(self) -> LinearForm: ...
+
+    def _forecast(self, values: Floats) -> Forecasts[Self]:
+        ar, ma, intercept, slope = self._form()
+        fresh = np.r_[0.0, fresh_memory(len(ar), len(ma))]
+        # The state is the number of points seen, then the filter's memory.
+        state = np.array(self.state, dtype=float) if self.state else fresh
+        if state.size != fresh.size:
+            raise ValueError("the model's state belongs to a model of another order; rewind() it")
+        line = intercept + slope * (state[0] + np.arange(1, values.size + 1))
+        mean, variance = arma_filter(
+            values - line, np.array([*ar, *ma], dtype=float), len(ar), state[1:]
+        )
+        state[0] += values.size
+        advanced = replace(self, state=tuple(state.tolist()))
+        return Forecasts(values, mean + line, self.sigma * np.sqrt(variance), advanced)
+
+    def shift_response(self, size: float) -> MeanPath:
+        form = self._form()
+        return filtered_step(size, form.ar, form.ma)
+
+    def simulate(self, size: int, seed: int | np.random.Generator) -> Floats:
+        from scipy.signal import lfilter
+
+        check_count("size", size)
+        ar, ma, intercept, slope = self._form()
+        denominator = np.r_[1.0, np.negative(ar)]
+        burn_in = len(ma) + _steps_to_forget(denominator)
+        errors = np.random.default_rng(seed).normal(0, self.sigma, burn_in + size)
+        noise = lfilter(np.r_[1.0, ma], denominator, errors)[burn_in:]
+        return intercept + slope * np.arange(1, size + 1) + noise
+
+    def rewind(self) -> Self:
+        return replace(self, state=())
+
+
+def _steps_to_forget(polynomial: Floats) -> int:
+    """How long the stationary part of an autoregression takes to forget that it started at zero."""
+    moduli = np.abs(np.roots(polynomial))
+    # Repeated unit roots come out of np.roots only to a few digits.
+    slowest = moduli[moduli < 0.9999].max(initial=0.0)
+    return len(polynomial) + (int(np.log(1e-4) / np.log(slowest)) if slowest > 0 else 0)

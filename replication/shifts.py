@@ -1,0 +1,65 @@
+"""The mean of the one-step errors after a change in the process."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from replication.checks import Floats, check_number
+
+# A mean this near its final value, in error SDs, has settled.
+_SETTLED = 1e-9
+_LONGEST = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class MeanPath:
+    """Error means in error SDs: `transient` at steps 1, 2, ... and `settled` ever after."""
+
+    transient: Floats
+    settled: float = 0.0
+
+    def first(self, count: int) -> Floats:
+        """The means at steps 1 to `count`."""
+        means = np.full(count, self.settled)
+        means[: len(self.transient)] = self.transient[:count]
+        return means
+
+
+def decaying_shift(size: float, decay: float) -> MeanPath:
+    """The mean `size * decay**(t - 1)` at step t: 1 keeps a step, 0 gives one spike."""
+    check_number("size", size)
+    check_number("decay", decay, -1, 1, ends="(]")
+    if decay == 1 or size == 0:
+        return MeanPath(np.empty(0), size)
+    steps = 1 if decay == 0 else math.ceil(math.log(_SETTLED / abs(size), abs(decay)))
+    return MeanPath(size * float(decay) ** np.arange(max(steps, 1)))
+
+
+def filtered_step(size: float, ar: Sequence[float], ma: Sequence[float]) -> MeanPath:
+    """The error means after a step in a process with these ARMA coefficients (unit roots in `ar`).
+
+    They are `size * (1 - ar[0] B - ...) / (1 + ma[0] B + ...)` applied to a unit step
+    (Vander Wiel, Section 4.2).
+    """
+    from scipy.signal import lfilter
+
+    check_number("size", size)
+    numerator, denominator = np.r_[1.0, np.negative(ar)], np.r_[1.0, ma]
+    # Cancel common unit roots, as in an IMA with lam = 0, which is plain noise.
+    while abs(denominator.sum()) < 1e-12 and abs(numerator.sum()) < 1e-12:
+        numerator, denominator = np.cumsum(numerator)[:-1], np.cumsum(denominator)[:-1]
+    gain = 0.0 if abs(numerator.sum()) < 1e-12 else numerator.sum() / denominator.sum()
+    steps = 64 + 4 * (numerator.size + denominator.size)
+    while steps <= 4 * _LONGEST:
+        means = lfilter(numerator, denominator, np.full(steps, float(size)))
+        unsettled = np.flatnonzero(~(np.abs(means - size * gain) <= _SETTLED))
+        end = unsettled[-1] + 1 if unsettled.size else 0
+        if end <= steps // 2:
+            return MeanPath(means[:end], float(size * gain))
+        steps *= 4
+    raise ValueError(
+        f"the error mean has not settled {_LONGEST:,} steps after the shift, because the model's "
+        "moving-average part is not invertible, or nearly so; difference the series less"
+    )

@@ -1,0 +1,45 @@
+"""Where a notebook reads its inputs and leaves its figures and results."""
+
+from functools import cached_property
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import Image, display
+from matplotlib.figure import Figure
+
+from replication import style
+from replication.study.ledger import Ledger, read_table
+from replication.study.project import project_root
+
+
+class Report:
+    """The files of one notebook. `output_dir` is relative to the root of the repository."""
+
+    def __init__(self, name: str, output_dir: str) -> None:
+        self.name = name
+        self.root = project_root()
+        self._output = self.root / output_dir
+        plt.rcParams.update(style.RC)
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        """The paper's ledger, which starts with the printed values alone."""
+        return Ledger(read_table(self.root / "data" / "published" / f"{self.name}.csv"))
+
+    def show(self, figure: Figure, name: str, alt: str) -> None:
+        """Save a figure and display it; `alt` describes it to a reader who cannot see it."""
+        path = self._output / "figures" / self.name / f"{name}.png"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(path, metadata={"Software": None})
+        plt.close(figure)
+        display(Image(data=path.read_bytes(), alt=alt))
+
+    def save_ledger(self) -> None:
+        """Write `data/results/<name>.csv`."""
+        self.ledger.write(self._output / "data" / "results" / f"{self.name}.csv")
+
+    def save_table(self, table: pd.DataFrame, name: str) -> None:
+        """Write the tidy data behind a figure to `data/results/<notebook>/<name>.csv`."""
+        path = self._output / "data" / "results" / self.name / f"{name}.csv"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        table.to_csv(path, index=False, float_format="%.6g", lineterminator="\n", encoding="utf-8")

@@ -1,0 +1,137 @@
+"""Execute a jupytext notebook with papermill, so that the same inputs give the same bytes."""
+
+import argparse
+import difflib
+import logging
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+import papermill
+import yaml
+from nbformat import NotebookNode
+from papermill.inspection import inspect_notebook
+
+from replication.study import prose
+from replication.study.project import project_root
+
+QUICK_DIR = "build/quick"
+CUSTOM_DIR = "build/custom"
+
+_METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+
+
+class NotebookError(Exception):
+    """A notebook cannot be run as asked, or failed."""
+
+
+def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | None = None) -> Path:
+    """Run `notebooks/<name>.py` and return the path of the executed notebook.
+
+    A quick run keeps the small sizes of the notebook's own parameters cell. Only a run with the
+    settings of `params.yaml`, unchanged, writes over the committed outputs.
+    """
+    root = project_root()
+    source = root / "notebooks" / f"{name}.py"
+    if not source.is_file():
+        folder = root / "notebooks"
+        names = sorted(
+            p.relative_to(folder).with_suffix("").as_posix() for p in folder.rglob("*.py")
+        )
+        raise NotebookError(f"there is no notebook {name!r}; choose from {', '.join(names)}")
+    output_dir = QUICK_DIR if quick else CUSTOM_DIR if changes else "."
+    settings = yaml.safe_load((root / "params.yaml").read_text(encoding="utf-8"))
+    parameters = {**({} if quick else settings.get(source.stem, {})), **(changes or {})}
+
+    notebook = jupytext.read(source)
+    notebook.metadata = nbformat.from_dict(_METADATA)
+    prose.add_evaluation(notebook)
+    with tempfile.TemporaryDirectory() as scratch:
+        unexecuted = Path(scratch) / "source.ipynb"
+        nbformat.write(notebook, unexecuted)
+        known = inspect_notebook(str(unexecuted))
+        if "output_dir" in known:
+            output_dir = parameters.setdefault("output_dir", output_dir)
+        _check_names(name, parameters, list(known))
+        try:
+            notebook = papermill.execute_notebook(
+                str(unexecuted),
+                None,
+                parameters,
+                kernel_name="python3",
+                cwd=source.parent,
+                progress_bar={"desc": name, "unit": "cell"},
+            )
+        except papermill.PapermillExecutionError as error:
+            raise NotebookError(f"{name} failed:{error}") from None
+    prose.fill_in(notebook)
+    _normalise(notebook)
+
+    target = root / output_dir / "notebooks" / f"{name}.ipynb"
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+    return target
+
+
+def _check_names(notebook: str, parameters: dict[str, Any], known: list[str]) -> None:
+    # Papermill only warns of an unknown name, and the run would silently use the default.
+    for name in parameters:
+        if name not in known:
+            nearest = difflib.get_close_matches(name, known, n=1)
+            hint = f"did you mean {nearest[0]!r}?" if nearest else f"it takes {known}"
+            raise NotebookError(f"{notebook} has no parameter {name!r}; {hint}")
+
+
+def _normalise(notebook: NotebookNode) -> None:
+    """Remove what differs from run to run: times, random ids and how printed text was split."""
+    notebook.metadata = nbformat.from_dict(_METADATA)
+    notebook.nbformat_minor = 5
+    for index, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{index}"
+        tags = cell.metadata.get("tags")
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+        if cell.cell_type == "code":
+            merged: list[NotebookNode] = []
+            for output in cell.outputs:
+                if merged and "name" in output and merged[-1].get("name") == output.name:
+                    merged[-1].text += output.text
+                else:
+                    merged.append(output)
+            cell.outputs = merged
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m replication.study.run", description=__doc__)
+    parser.add_argument("name", help="a notebook under notebooks/, without .py, such as croux")
+    parser.add_argument(
+        "--quick", action="store_true", help=f"use small samples, and write to {QUICK_DIR}"
+    )
+    parser.add_argument(
+        "-p",
+        dest="changes",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help=f"change a parameter; a run that is not quick then writes to {CUSTOM_DIR}",
+    )
+    arguments = parser.parse_args()
+    changes = {name: yaml.safe_load(value) for name, value in arguments.changes}
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        target = run_notebook(arguments.name, quick=arguments.quick, changes=changes)
+    except (NotebookError, FileNotFoundError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    print(f"wrote {target}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,150 @@
+"""Tables for notebooks. Verdicts are emoji, because GitHub strips styles."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from replication.study.verdicts import VERDICTS
+
+MARKS = dict(zip(VERDICTS, ("✅", "🔶", "❔", "❌", "➖"), strict=True))
+LEGEND = " · ".join(f"{mark} {name}" for name, mark in MARKS.items())
+
+Labels = Mapping[str, str] | Callable[[str], str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table that a notebook displays whole, so that nbval compares every cell."""
+
+    html: str
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+    def __repr__(self) -> str:
+        return "<table>"
+
+
+def paper_table(
+    rows: pd.DataFrame,
+    caption: str,
+    *,
+    corner: str = "",
+    row_labels: Labels = str,
+    column_labels: Labels = str,
+) -> Table:
+    """Ledger rows in the paper's own shape: in each cell the verdict and ours, over the printed."""
+    if rows.duplicated(["row", "column"]).any():
+        raise ValueError("two ledger rows share a cell; pass one item and one reading")
+    cells = {
+        (entry.row, entry.column): f"{MARKS[entry.verdict]}&nbsp;<b>{_ours(entry)}</b><br>"
+        f"{escape(entry.published)}"
+        for entry in rows.itertuples()
+    }
+    # The fullest row comes first, so that columns keep the paper's order where cells are blank.
+    fullest = rows["row"].value_counts(sort=False).idxmax()
+    columns = list(dict.fromkeys([*rows.loc[rows["row"] == fullest, "column"], *rows["column"]]))
+    header = [escape(corner), *(_label(column_labels, column) for column in columns)]
+    body = [
+        [_label(row_labels, row), *(cells.get((row, column), "") for column in columns)]
+        for row in rows["row"].unique()
+    ]
+    return _table(f"{escape(caption)} <b>Ours</b> stands over the printed value.", header, body)
+
+
+def findings_table(rows: pd.DataFrame, caption: str, labels: Sequence[str] | None = None) -> Table:
+    """Ledger rows one to a line, for claims and scattered numbers. `labels` name them."""
+    if labels is None:
+        labels = [f"{entry.item}: {entry.row}, {entry.column}" for entry in rows.itertuples()]
+    body = [
+        [
+            escape(label),
+            "" if entry.published == "claim" else escape(entry.published),
+            _ours(entry),
+            f"{MARKS[entry.verdict]}&nbsp;{entry.verdict}",
+            escape(entry.note),
+        ]
+        for label, entry in zip(labels, rows.itertuples(), strict=True)
+    ]
+    header = ["Result", "Printed", "Ours", "Verdict", "Note"]
+    used = [i for i in range(len(header)) if any(line[i] for line in body)]
+    body = [[line[i] for i in used] for line in body]
+    return _table(escape(caption), [header[i] for i in used], body, align="left")
+
+
+def verdict_summary(rows: pd.DataFrame, groups: Labels = str) -> str:
+    """Verdict counts as a Markdown table, for the prose. `groups` names the line of each item."""
+    names = rows["item"].map(groups)
+    parts = [(name, rows[names == name]) for name in names.unique()]
+    if len(parts) > 1:
+        parts.append(("**All**", rows))
+    shown = [name for name in VERDICTS if (rows["verdict"] == name).any()]
+    lines = [
+        ["", *(f"{MARKS[name]} {name}" for name in shown)],
+        [":--", *["--:"] * len(shown)],
+        *(
+            [str(title), *(str((part["verdict"] == name).sum() or "·") for name in shown)]
+            for title, part in parts
+        ),
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def data_table(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = "") -> Table:
+    """A table of our own, with a format such as ".3f" for all numbers or for each column."""
+
+    def cell(column: Any, value: Any) -> str:
+        if isinstance(value, str):
+            return escape(value)
+        spec = formats if isinstance(formats, str) else formats.get(column, "")
+        if pd.isna(value):
+            return ""
+        return format(value, spec or (".4g" if isinstance(value, float) else ""))
+
+    header = [_joined(frame.index.names), *map(_joined, frame.columns)]
+    body = [
+        [_joined(index), *map(cell, frame.columns, values)]
+        for index, *values in frame.itertuples(name=None)
+    ]
+    return _table(escape(caption), header, body)
+
+
+def _joined(label: Any) -> str:
+    parts = label if isinstance(label, (tuple, list)) else [label]
+    return escape(", ".join(str(part) for part in parts if part is not None))
+
+
+def _label(labels: Labels, key: str) -> str:
+    text = labels(key) if callable(labels) else labels.get(key, key)
+    return escape(text).replace("\n", "<br>")
+
+
+def _ours(entry: Any) -> str:
+    """Our value to the printed digits, and to at least three significant ones if it needs them."""
+    value = entry.reproduced
+    if value is None or isinstance(value, str):
+        return escape(value or "")
+    if entry.published == "claim":
+        return f"{value:.4g}"
+    decimals = max(0, -int(Decimal(entry.published).as_tuple().exponent))
+    if entry.se == 0 and value != 0:
+        decimals = max(decimals, -int(Decimal(f"{value:.3g}").as_tuple().exponent))
+    return f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+
+def _table(
+    caption: str, header: Iterable[str], body: Iterable[Sequence[str]], align: str = "right"
+) -> Table:
+    def line(tag: str, first: str, *rest: str) -> str:
+        cells = "".join(f'<{tag} style="text-align:{align}">{cell}</{tag}>' for cell in rest)
+        return f'<tr><{tag} style="text-align:left">{first}</{tag}>{cells}</tr>\n'
+
+    return Table(
+        f'<p><small>{caption}</small></p>\n<div style="overflow-x:auto"><table class="dataframe">\n'
+        f"<thead>{line('th', *header)}</thead>\n"
+        f"<tbody>\n{''.join(line('td', *cells) for cells in body)}</tbody>\n</table></div>"
+    )
