@@ -1,3 +1,12 @@
+from .charts.chart import Chart as Chart
+from .charts.result import Monitoring as Monitoring
 from .models.base import Model as Model
+from .models.holt_winters import HoltWinters as HoltWinters
+from .models.holt_winters import RobustHoltWinters as RobustHoltWinters
+from .schemes import Cusum as Cusum
+from .schemes import Ewma as Ewma
+from .schemes import LikelihoodRatio as LikelihoodRatio
+from .schemes import Scheme as Scheme
+from .schemes import Shewhart as Shewhart
 from .shifts import MeanPath as MeanPath
 from .shifts import decaying_shift as decaying_shift
