@@ -1,5 +1,8 @@
 from .charts.chart import Chart as Chart
 from .charts.result import Monitoring as Monitoring
+from .models.autoregression import AR as AR
+from .models.averaging import SXWAM as SXWAM
+from .models.averaging import XWAM as XWAM
 from .models.base import Model as Model
 from .models.holt_winters import HoltWinters as HoltWinters
 from .models.holt_winters import RobustHoltWinters as RobustHoltWinters

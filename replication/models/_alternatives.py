@@ -1,0 +1,70 @@
+"""How XWAM and sXWAM choose the models that they average with the estimated one."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from replication.checks import Floats
+from replication.models._autoregression_kernels import warping_distances
+from replication.models._yule_walker import (
+    Estimates,
+    Integers,
+    is_stationary,
+    model_autocorrelations,
+    stationary_series,
+)
+
+GRID = np.arange(-9, 10) / 10
+#: XWAM's candidates unless others are given: AR(1) with each coefficient of the grid.
+FIRST_ORDER_MODELS: tuple[tuple[float, ...], ...] = tuple((value,) for value in GRID.tolist())
+
+
+@cache
+def bank(order: int) -> Floats:
+    """Every stationary model of at most this order with coefficients on the grid, in columns."""
+    models = np.array(np.meshgrid(*[GRID] * order, indexing="ij")).reshape(order, -1)
+    return models[:, is_stationary(models)]
+
+
+@cache
+def _bank_index(order: int) -> Any:
+    from scipy.spatial import KDTree
+
+    return KDTree(model_autocorrelations(bank(order)).T)
+
+
+def nearest_in_bank(estimates: Estimates, count: int = 1) -> Floats:
+    """The `count` models nearest each estimate by eq. 14, indexed by lag, series and rank.
+
+    An estimate of order p is compared on p lags with the models of order p or less.
+    """
+    nearest = np.zeros((*estimates.coefficients.shape, count))
+    for order in np.unique(estimates.order).tolist():
+        these = estimates.order == order
+        targets = estimates.autocorrelations[:order, these].T
+        _, found = _bank_index(order).query(targets, k=range(1, count + 1), p=1)
+        nearest[:order, these] = bank(order)[:, found]
+    return nearest
+
+
+def draw_templates(
+    candidates: Sequence[Sequence[float]], length: int, sets: int, generator: np.random.Generator
+) -> Floats:
+    """Series with unit innovations, indexed by time, set and candidate."""
+    return np.stack([stationary_series(model, length, sets, generator) for model in candidates], 2)
+
+
+def nearest_templates(series: Floats, templates: Floats, count: int) -> tuple[Integers, Floats]:
+    """For each column, the `count` nearest of its set of templates and their shares by eq. 9.
+
+    As printed, a share is proportional to the distance, so the nearest template gets the least.
+    """
+    length, sets, candidates = templates.shape
+    distances = warping_distances(
+        np.repeat(series, candidates, axis=1), templates.reshape(length, -1)
+    ).reshape(sets, candidates)
+    nearest = np.argsort(distances, axis=1, kind="stable")[:, :count]
+    kept = np.take_along_axis(distances, nearest, axis=1)
+    return nearest, kept / kept.sum(axis=1, keepdims=True)

@@ -1,0 +1,133 @@
+"""Autoregression, fitted as by Hryniewicz and Kaczmarek-Majer (2016)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from replication.checks import Floats, as_training, check_count, check_number, check_scale
+from replication.models import _yule_walker as yule_walker
+from replication.models.linear import LinearForm, LinearModel
+
+# The paper's rule of thumb, n >= 4 p.
+_VALUES_PER_COEFFICIENT = 4
+_FEWEST_VALUES = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class AR(LinearModel):
+    """A stationary autoregression, with a = `coefficients`:
+
+        y[t] - mean = a[0] (y[t-1] - mean) + ... + a[p-1] (y[t-p] - mean) + e[t]
+
+    No coefficients give independent readings. The first p values of a series get no forecast.
+    """
+
+    coefficients: tuple[float, ...]
+    mean: float = 0.0
+    #: The `order` that `fit` was given; None lets `refit` choose again.
+    fixed_order: int | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("mean", self.mean)
+        object.__setattr__(self, "coefficients", as_coefficients("coefficients", self.coefficients))
+
+    @classmethod
+    def fit(cls, train: ArrayLike, *, order: int | None = None) -> Self:
+        """Fit by Yule-Walker; without an `order`, choose one from 1 to 4 by the paper's eq. 6.
+
+        Eq. 6 is Akaike's BIC of 1978, not Schwarz's. `mean` is the level at which the training
+        errors average zero and `sigma` their sample SD, so the limits are the paper's.
+
+        The paper's autocorrelations (eq. 3) carry a factor n / (n - i), which in a short series
+        can give a model that is not stationary. The fit is then repeated without that factor,
+        which always gives a stationary one.
+        """
+        series = training_series(train, order)
+        coefficients = stationary_estimate(series, order).coefficients[:, 0]
+        mean, sigma = level_and_scale(series, coefficients)
+        model = cls(
+            coefficients=tuple(coefficients),
+            mean=mean,
+            sigma=sigma,
+            fixed_order=None if order is None else int(order),
+            training_size=count_present(series),
+        )
+        return model.forecast(series).model
+
+    def refit(self, training: ArrayLike) -> Self:
+        known = self.training_size is None
+        return self.fit(training, order=len(self.coefficients) if known else self.fixed_order)
+
+    def _form(self) -> LinearForm:
+        return LinearForm(ar=self.coefficients, intercept=self.mean)
+
+
+def as_coefficients(name: str, values: Iterable[float]) -> tuple[float, ...]:
+    """Return the coefficients of a stationary autoregression as a tuple."""
+    if isinstance(values, str) or not np.iterable(values):
+        raise TypeError(f"{name} must be a sequence of numbers, such as (0.5,), not {values!r}")
+    coefficients = tuple(check_number(f"each of {name}", value) for value in values)
+    if not yule_walker.is_stationary(np.array(coefficients)):
+        raise ValueError(
+            f"the autoregression with {name} {coefficients} is not stationary; check the signs "
+            "(y[t] = a[0] y[t-1] + ...), or use IMA or ARIMA for a series that wanders"
+        )
+    return coefficients
+
+
+def count_present(series: Floats) -> int:
+    return int(np.count_nonzero(~np.isnan(series)))
+
+
+def training_series(train: ArrayLike, order: int | None) -> Floats:
+    """Return a training series that is long enough for the order."""
+    coefficients = 1 if order is None else check_count("order", order)
+    return as_training(train, max(_FEWEST_VALUES, _VALUES_PER_COEFFICIENT * coefficients))
+
+
+def centred_column(series: Floats) -> Floats:
+    return (series - np.nanmean(series)).reshape(-1, 1)
+
+
+def stationary_estimate(series: Floats, order: int | None) -> yule_walker.Estimates:
+    """The estimate of one series, cut to its order; see `AR.fit`."""
+    if order is None:
+        highest = count_present(series) // _VALUES_PER_COEFFICIENT
+        orders = [p for p in yule_walker.ORDERS[:highest] if _enough_stretches(series, p)] or [1]
+    else:
+        orders = [order]
+    _check_stretches(series, orders[0])
+    centred = centred_column(series)
+    found = yule_walker.estimate(centred, orders)
+    if not yule_walker.is_stationary(found.coefficients).all():
+        found = yule_walker.estimate(centred, orders, adjusted=False)
+    return found._replace(coefficients=found.coefficients[: found.order[0]])
+
+
+def level_and_scale(series: Floats, coefficients: Floats) -> tuple[float, float]:
+    """The mean at which the training errors average zero, and their SD."""
+    order = len(coefficients)
+    _check_stretches(series, order)
+    centre, spread = yule_walker.residual_moments(
+        centred_column(series), coefficients.reshape(-1, 1), np.array([order], dtype=np.int64)
+    )
+    sigma = check_scale(spread[0], series, "the model forecasts the training series exactly")
+    return float(np.nanmean(series) + centre[0] / (1 - coefficients.sum())), sigma
+
+
+def _enough_stretches(series: Floats, order: int) -> bool:
+    """Whether gaps leave enough complete errors for an SD after the coefficients and the mean."""
+    gaps = np.convolve(np.isnan(series), np.ones(order + 1))[order : series.size]
+    return int(np.count_nonzero(gaps == 0)) >= order + 3
+
+
+def _check_stretches(series: Floats, order: int) -> None:
+    if not _enough_stretches(series, order):
+        raise ValueError(
+            f"a model of order {order} needs {order + 3} stretches of {order + 1} values in a "
+            "row with none missing, and the training series has fewer; train on more complete data"
+        )

@@ -1,0 +1,224 @@
+"""XWAM and sXWAM: an estimated autoregression averaged with alternative ones.
+
+From Hryniewicz and Kaczmarek-Majer (2016), whose equation numbers are used here.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from replication.checks import Floats, check_count, check_number
+from replication.models import _alternatives as search
+from replication.models import autoregression as ar
+from replication.models._yule_walker import HIGHEST_ORDER, is_stationary, padded
+from replication.models.linear import LinearForm, LinearModel
+
+Coefficients = tuple[float, ...]
+
+# Where the largest root of an average that is not stationary is moved to.
+_DAMPED_ROOT = 0.99
+
+
+@dataclass(frozen=True, kw_only=True)
+class _AveragedAR(LinearModel):
+    """What XWAM and sXWAM share. An average of errors is the error of the averaged coefficients."""
+
+    #: The coefficients of the estimated model, signed as in `AR`.
+    estimated: Coefficients
+    #: The coefficients of each alternative model, the nearest first.
+    alternatives: tuple[Coefficients, ...]
+    #: The weight of the estimated model (w); 1 gives a plain `AR`.
+    weight: float
+    #: How the alternatives divide the remaining weight (w'); equally if empty.
+    shares: tuple[float, ...] = ()
+    mean: float = 0.0
+    #: The `order` that `fit` was given; None lets `refit` choose again.
+    fixed_order: int | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("mean", self.mean)
+        check_number("weight", self.weight, 0, 1)
+        alternatives = _as_models("alternatives", self.alternatives)
+        shares = tuple(check_number("each of shares", share, 0, 1) for share in self.shares)
+        shares = shares or (1 / len(alternatives),) * len(alternatives)
+        if len(shares) != len(alternatives) or not math.isclose(sum(shares), 1):
+            raise ValueError(
+                f"shares must be one number for each of the {len(alternatives)} alternatives, "
+                f"adding up to 1, not {shares}"
+            )
+        object.__setattr__(self, "estimated", ar.as_coefficients("estimated", self.estimated))
+        object.__setattr__(self, "alternatives", alternatives)
+        object.__setattr__(self, "shares", shares)
+
+    @property
+    def coefficients(self) -> Coefficients:
+        """The averaged coefficients, which make the forecasts.
+
+        From order 3, an average of stationary models need not be stationary. Its roots are then
+        shrunk in proportion until the largest has modulus 0.99.
+        """
+        return tuple(_average(self.estimated, self.alternatives, self.weight, self.shares).tolist())
+
+    def _form(self) -> LinearForm:
+        return LinearForm(ar=self.coefficients, intercept=self.mean)
+
+    def _settings(self) -> dict[str, Any]:
+        order = len(self.estimated) if self.training_size is None else self.fixed_order
+        return {"weight": self.weight, "alternatives": len(self.alternatives), "order": order}
+
+    @classmethod
+    def _trained(
+        cls, series: Floats, order: int | None, parts: dict[str, Any], **settings: Any
+    ) -> Self:
+        mean, sigma = ar.level_and_scale(series, _average(**parts))
+        model = cls(
+            mean=mean,
+            sigma=sigma,
+            training_size=ar.count_present(series),
+            fixed_order=None if order is None else int(order),
+            **parts,
+            **settings,
+        )
+        return model.forecast(series).model
+
+
+@dataclass(frozen=True, kw_only=True)
+class XWAM(_AveragedAR):
+    """An autoregression averaged with the models whose templates look most like the data.
+
+    With z0 the error of the estimated model and z1, z2, ... those of the alternatives (eq. 8),
+
+        e[t] = weight z0[t] + (1 - weight) (shares[0] z1[t] + shares[1] z2[t] + ...)
+    """
+
+    #: The models from which `fit` chose the alternatives.
+    candidates: tuple[Coefficients, ...] = field(default=search.FIRST_ORDER_MODELS, repr=False)
+    #: The seed of their templates.
+    seed: int = field(default=1, repr=False)
+
+    @classmethod
+    def fit(
+        cls,
+        train: ArrayLike,
+        *,
+        weight: float = 0.5,
+        alternatives: int = 5,
+        order: int | None = None,
+        candidates: Sequence[Sequence[float]] | None = None,
+        seed: int = 1,
+    ) -> Self:
+        """Estimate as `AR.fit` does, and average with the nearest `alternatives` of `candidates`.
+
+        The candidates are coefficient sequences, by default AR(1) from -0.9 to 0.9 in steps of
+        0.1. Each gets one simulated template, drawn from `seed` and as long as the training
+        series. That series, centred, in error SDs and with its gaps closed, is compared with
+        each template by dynamic time warping, at a cost that grows as the square of its length.
+        Shares are proportional to the distances, as eq. 9 is printed.
+        """
+        weight, seed = check_number("weight", weight, 0, 1), check_count("seed", seed)
+        models = search.FIRST_ORDER_MODELS
+        if candidates is not None and candidates is not models:
+            models = _as_models("candidates", candidates)
+        _check_alternatives(alternatives, len(models), "candidates")
+        series = ar.training_series(train, order)
+        estimated = ar.stationary_estimate(series, order).coefficients[:, 0]
+        _, sigma = ar.level_and_scale(series, estimated)
+        scaled = ar.centred_column(series[~np.isnan(series)]) / sigma
+        templates = _templates(models, len(scaled), seed)
+        nearest, shares = search.nearest_templates(scaled, templates, alternatives)
+        parts = {
+            "estimated": estimated,
+            "alternatives": [models[index] for index in nearest[0]],
+            "weight": weight,
+            "shares": shares[0],
+        }
+        return cls._trained(series, order, parts, candidates=models, seed=seed)
+
+    def refit(self, training: ArrayLike) -> Self:
+        return self.fit(training, candidates=self.candidates, seed=self.seed, **self._settings())
+
+
+@dataclass(frozen=True, kw_only=True)
+class SXWAM(_AveragedAR):
+    """An autoregression averaged with the models of a bank that have the nearest autocorrelations.
+
+    The error is that of `XWAM`. The bank holds the 41,319 stationary models up to order 4 with
+    coefficients from -0.9 to 0.9 in steps of 0.1.
+    """
+
+    @classmethod
+    def fit(
+        cls,
+        train: ArrayLike,
+        *,
+        weight: float = 0.7,
+        alternatives: int = 1,
+        order: int | None = None,
+    ) -> Self:
+        """Estimate as `AR.fit` does, and average with the nearest `alternatives` in equal shares.
+
+        An estimate of order p is compared with the bank's models of order p or less, by the sum
+        of the absolute differences of p autocorrelations (eq. 14).
+        """
+        weight = check_number("weight", weight, 0, 1)
+        if order is not None and check_count("order", order, 1) > HIGHEST_ORDER:
+            raise ValueError(f"order must be at most {HIGHEST_ORDER}, as in the bank, not {order}")
+        series = ar.training_series(train, order)
+        estimates = ar.stationary_estimate(series, order)
+        # Checked for the lowest order that might be chosen, so that a refit cannot fail later.
+        lowest = order or 1
+        available = search.bank(lowest).shape[1]
+        _check_alternatives(alternatives, available, f"models of order {lowest} in the bank")
+        parts = {
+            "estimated": estimates.coefficients[:, 0],
+            "alternatives": search.nearest_in_bank(estimates, alternatives)[:, 0].T,
+            "weight": weight,
+            "shares": [1 / alternatives] * alternatives,
+        }
+        return cls._trained(series, order, parts)
+
+    def refit(self, training: ArrayLike) -> Self:
+        return self.fit(training, **self._settings())
+
+
+def _average(
+    estimated: Coefficients,
+    alternatives: Sequence[Coefficients],
+    weight: float,
+    shares: Sequence[float],
+) -> Floats:
+    weights = [weight, *((1 - weight) * share for share in shares)]
+    models = [(w, model) for w, model in zip(weights, [estimated, *alternatives], strict=True) if w]
+    order = max(len(model) for _, model in models)
+    average = np.sum([w * padded(np.array(model), order) for w, model in models], axis=0)
+    if not is_stationary(average):
+        largest = np.abs(np.roots(np.r_[1.0, -average])).max()
+        average *= (_DAMPED_ROOT / largest) ** np.arange(1, order + 1)
+    return average
+
+
+def _as_models(name: str, models: Sequence[Sequence[float]]) -> tuple[Coefficients, ...]:
+    if not np.iterable(models) or not len(models) or not all(map(np.iterable, models)):
+        raise ValueError(
+            f"{name} must hold one or more sequences of coefficients, such as "
+            f"[(0.5,), (0.7, -0.2)], not {models!r}"
+        )
+    return tuple(ar.as_coefficients("coefficients", model) for model in models)
+
+
+def _check_alternatives(count: int, available: int, source: str) -> None:
+    if check_count("alternatives", count, 1) > available:
+        raise ValueError(
+            f"alternatives is {count}, but there are only {available} {source}; ask for fewer"
+        )
+
+
+@lru_cache(maxsize=8)
+def _templates(candidates: tuple[Coefficients, ...], length: int, seed: int) -> Floats:
+    return search.draw_templates(candidates, length, 1, np.random.default_rng(seed))
