@@ -1,11 +1,14 @@
 from .charts.chart import Chart as Chart
 from .charts.result import Monitoring as Monitoring
+from .files import FileWarning as FileWarning
+from .files import read_series as read_series
 from .models.autoregression import AR as AR
 from .models.averaging import SXWAM as SXWAM
 from .models.averaging import XWAM as XWAM
 from .models.base import Model as Model
 from .models.holt_winters import HoltWinters as HoltWinters
 from .models.holt_winters import RobustHoltWinters as RobustHoltWinters
+from .models.trend import TrendAR1 as TrendAR1
 from .schemes import Cusum as Cusum
 from .schemes import Ewma as Ewma
 from .schemes import LikelihoodRatio as LikelihoodRatio
