@@ -1,0 +1,175 @@
+"""Text to numbers, with either decimal mark."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from replication.checks import Floats
+from replication.files import wording
+
+_MISSING = frozenset(
+    {"", ".", "..", "...", "-", "--", "---", "–", "—", "?", "*", "na", "n/a", "n.a.", "nan", "-nan"}
+    | {"nat", "<na>", "null", "none", "nil", "missing", "\\n", "#n/a", "#na", "#nv", "#div/0!"}
+    | {"#value!", "#num!", "#ref!", "#null!", "#name?"}
+)
+_GROUP_MARKS = " '’\u00a0\u202f\u2009"
+_UNITS = re.compile(r"\s*([$€£¥%]|°[CF]?)\s*")
+_PLAIN = {
+    decimal: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_GROUP_MARKS}]\d{{3}})+"
+        rf"|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}})(?:[{decimal}]\d*)?|[{decimal}]\d+)"
+        r"(?:[eEdD][+-]?\d+)?"
+    )
+    for decimal, group in (".,", ",.")
+}
+_AS_PYTHON = {
+    decimal: str.maketrans(f"{decimal}dD", ".ee", group + _GROUP_MARKS)
+    for decimal, group in (".,", ",.")
+}
+_BLOCK = 20_000
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The text of one column, and the line of each cell."""
+
+    text: np.ndarray
+    lines: np.ndarray
+    line_word: str
+
+    def cite(self, index: int) -> str:
+        return f"{self.line_word} {self.lines[index]} holds {wording.quoted(self.text[index])}"
+
+    def blocks(self) -> Iterator[tuple[int, list[str]]]:
+        """Python strings take much room, so only a few exist at a time."""
+        for start in range(0, self.text.size, _BLOCK):
+            yield start, self.text[start : start + _BLOCK].tolist()
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    bare = _bare(cell)
+    return any(pattern.fullmatch(bare) for pattern in _PLAIN.values())
+
+
+def is_ordered(cells: list[str]) -> bool:
+    """Whether numbers nearly always move the same way, as times do."""
+    steps = _steps(cells)
+    moves = steps[steps != 0]
+    return steps.size == 0 or bool(moves.size and abs(np.sign(moves).mean()) >= 0.6)
+
+
+def is_sequence(cells: list[str]) -> bool:
+    """Whether numbers mostly move by one and the same step, as row numbers do."""
+    steps = _steps(cells)
+    if steps.size < 2:
+        return cells in (["1"], ["0", "1"], ["1", "2"])
+    usual = np.median(steps)
+    return bool(usual != 0 and np.isclose(steps, usual, rtol=1e-6, atol=0).mean() >= 0.75)
+
+
+def _steps(cells: list[str]) -> Floats:
+    values = [_value(cell, ".") for cell in cells]
+    if None in values:
+        values = [_value(cell, ",") if "," in cell else _value(cell, ".") for cell in cells]
+    return np.diff([value for value in values if value is not None])
+
+
+def _bare(cell: str) -> str:
+    """Without a currency or per cent sign, and with a plain minus."""
+    cell = _UNITS.sub("", cell.removeprefix("'"), count=1).replace("−", "-").replace("–", "-")
+    if cell.startswith("(") and cell.endswith(")"):
+        return f"-{cell[1:-1]}"
+    return f"-{cell[:-1]}" if cell.endswith("-") else cell
+
+
+def _value(cell: str, decimal: str) -> float | None:
+    bare = _bare(cell)
+    return float(bare.translate(_AS_PYTHON[decimal])) if _PLAIN[decimal].fullmatch(bare) else None
+
+
+def parse_numbers(cells: Cells, decimal: str | None, semicolons: bool) -> Floats:
+    """The numbers in a column, with NaN for a missing one."""
+    decimal = decimal or _find_decimal(cells, semicolons)
+    values = np.empty(cells.text.size)
+    units: dict[str, int] = {}
+    for start, block in cells.blocks():
+        plain = _parse_plain(block, decimal)
+        if plain is None:
+            plain = [_parse(cells, i, cell, decimal, units) for i, cell in enumerate(block, start)]
+        values[start : start + len(block)] = plain
+    if np.isinf(values).any():
+        raise ValueError(
+            f"{cells.cite(int(np.isinf(values).argmax()))}, which is infinite; correct it, or "
+            "leave it empty if the reading is missing"
+        )
+    if len(units) > 1:
+        first, second = list(units.values())[:2]
+        raise ValueError(
+            f"{cells.cite(first)} and {cells.cite(second)}; write all the readings in one unit"
+        )
+    return values
+
+
+def _parse_plain(block: list[str], decimal: str) -> list[float] | None:
+    """The fast way, for cells that Python reads just as we would."""
+    joined = "".join(block)
+    if "_" in joined or (decimal == "," and "." in joined):
+        return None
+    if decimal == ",":
+        block = [cell.replace(",", ".") for cell in block]
+    try:
+        return list(map(float, block))
+    except ValueError:
+        try:
+            return [np.nan if is_missing(cell) else float(cell) for cell in block]
+        except ValueError:
+            return None
+
+
+def _parse(cells: Cells, index: int, cell: str, decimal: str, units: dict[str, int]) -> float:
+    if is_missing(cell):
+        return np.nan
+    value = _value(cell, decimal)
+    if value is not None:
+        unit = _UNITS.search(cell)
+        units.setdefault(unit[1] if unit else "", index)
+        return value
+    if is_number(cell):
+        raise ValueError(
+            f'{cells.cite(index)}, which is not a number when the decimal mark is "{decimal}"; '
+            f"use one mark throughout, or set {wording.DECIMAL}"
+        )
+    raise ValueError(
+        f"{cells.cite(index)}, which is not a number; correct it, leave it empty if the reading "
+        f"is missing, or choose another {wording.COLUMN}"
+    )
+
+
+def _find_decimal(cells: Cells, semicolons: bool) -> str:
+    """The mark of the first number that can be read in only one way."""
+    doubtful = None
+    for start, block in cells.blocks():
+        joined = "".join(block)
+        if "," not in joined and "." not in joined:
+            continue
+        for index, cell in enumerate(block, start):
+            if "," in cell or "." in cell:
+                bare = _bare(cell)
+                marks = [mark for mark, pattern in _PLAIN.items() if pattern.fullmatch(bare)]
+                if len(marks) == 1:
+                    return marks[0]
+                if marks and doubtful is None and (semicolons or "," in cell):
+                    doubtful = index
+    if doubtful is None:
+        return "."
+    cell = cells.text[doubtful]
+    low, high = sorted(_value(cell, mark) or 0.0 for mark in ".,")
+    raise ValueError(
+        f"{cells.cite(doubtful)}, which may mean {low:g} or {high:g}; set {wording.DECIMAL}"
+    )
