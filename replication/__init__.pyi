@@ -8,7 +8,11 @@ from .models.averaging import XWAM as XWAM
 from .models.base import Model as Model
 from .models.holt_winters import HoltWinters as HoltWinters
 from .models.holt_winters import RobustHoltWinters as RobustHoltWinters
+from .models.ima import IMA as IMA
 from .models.trend import TrendAR1 as TrendAR1
+from .runlength.design import best_scheme as best_scheme
+from .runlength.engine import run_length as run_length
+from .runlength.result import RunLength as RunLength
 from .schemes import Cusum as Cusum
 from .schemes import Ewma as Ewma
 from .schemes import LikelihoodRatio as LikelihoodRatio

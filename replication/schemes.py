@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -52,6 +52,25 @@ class Scheme(ABC):
         alarms = np.empty(series.size, dtype=bool)
         kernels.scan(kind, constants, side, limit, bool(restart), series, memory, statistic, alarms)
         return Scan(statistic, alarms, tuple(memory.tolist()))
+
+    def design(
+        self,
+        *,
+        arl0: float | None = None,
+        p10: float | None = None,
+        runs: int | None = None,
+        seed: int = 1,
+    ) -> Self:
+        """A copy whose limit meets one in-control target, from a cold start.
+
+        `arl0` is the average run length, `p10` the chance of a false alarm within 10 steps.
+        `runs` and `seed` are for the likelihood-ratio scheme, whose limit is simulated.
+        """
+        # The one import against the grain: run lengths are built on schemes.
+        from replication.runlength.design import find_limit
+
+        limit = find_limit(self, arl0, p10, runs, seed)
+        return replace(self, limit=limit)  # type: ignore[type-var]
 
     @abstractmethod
     def _recursion(self) -> tuple[int, Floats, int]:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from replication.checks import Floats, check_number
+from replication.checks import Floats, as_series, check_count, check_number
 
 # A mean this near its final value, in error SDs, has settled.
 _SETTLED = 1e-9
-_LONGEST = 1_000_000
+_LONGEST = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,11 +21,38 @@ class MeanPath:
     transient: Floats
     settled: float = 0.0
 
+    def __post_init__(self) -> None:
+        transient = as_series(self.transient, "the sequence of means").copy()
+        if np.isnan(transient).any():
+            raise ValueError("the sequence of means has a missing value; give a mean at every step")
+        object.__setattr__(self, "transient", transient)
+        object.__setattr__(self, "settled", check_number("the settled mean", self.settled))
+
+    def __repr__(self) -> str:
+        shown = [f"{mean:.4g}" for mean in self.transient[:4]] + ["..."] * (self.transient.size > 4)
+        return f"MeanPath([{', '.join(shown)}], settled={self.settled:.4g})"
+
     def first(self, count: int) -> Floats:
         """The means at steps 1 to `count`."""
-        means = np.full(count, self.settled)
+        means = np.full(check_count("count", count), self.settled)
         means[: len(self.transient)] = self.transient[:count]
         return means
+
+
+#: What a user may give as the mean of the errors.
+Means = MeanPath | ArrayLike
+
+
+def as_mean_path(mean: Means) -> MeanPath:
+    """A number is a constant mean; the last value of a sequence holds ever after."""
+    if isinstance(mean, MeanPath):
+        return mean
+    if isinstance(mean, (str, bool)) or mean is None or callable(mean):
+        raise TypeError(f"the mean must be a number, a sequence or a MeanPath, not {mean!r}")
+    means = as_series(mean, "the mean")
+    if means.size == 0:
+        raise ValueError("the sequence of means is empty; pass 0 for a process in control")
+    return MeanPath(means[:-1], means[-1])
 
 
 def decaying_shift(size: float, decay: float) -> MeanPath:
@@ -34,6 +62,11 @@ def decaying_shift(size: float, decay: float) -> MeanPath:
     if decay == 1 or size == 0:
         return MeanPath(np.empty(0), size)
     steps = 1 if decay == 0 else math.ceil(math.log(_SETTLED / abs(size), abs(decay)))
+    if steps > _LONGEST:
+        raise ValueError(
+            f"with a decay of {decay} the mean takes over {_LONGEST:,} steps to settle; "
+            "for a lasting step use a decay of 1 (in an IMA, lam = 0)"
+        )
     return MeanPath(size * float(decay) ** np.arange(max(steps, 1)))
 
 
@@ -52,7 +85,7 @@ def filtered_step(size: float, ar: Sequence[float], ma: Sequence[float]) -> Mean
         numerator, denominator = np.cumsum(numerator)[:-1], np.cumsum(denominator)[:-1]
     gain = 0.0 if abs(numerator.sum()) < 1e-12 else numerator.sum() / denominator.sum()
     steps = 64 + 4 * (numerator.size + denominator.size)
-    while steps <= 4 * _LONGEST:
+    while steps <= 8 * _LONGEST:
         means = lfilter(numerator, denominator, np.full(steps, float(size)))
         unsettled = np.flatnonzero(~(np.abs(means - size * gain) <= _SETTLED))
         end = unsettled[-1] + 1 if unsettled.size else 0

@@ -1,0 +1,166 @@
+"""Choose a scheme's limit for an in-control target, and its k or gamma for a shift."""
+
+import math
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import Any, TypeVar
+
+import numpy as np
+
+from replication.checks import check_number
+from replication.runlength.chain import as_chain
+from replication.runlength.engine import run_length
+from replication.runlength.simulated import simulated_limit
+from replication.schemes import Cusum, Ewma, LikelihoodRatio, Scheme, Shewhart, Sided
+from replication.shifts import Means, as_mean_path
+
+Tunable = TypeVar("Tunable", Cusum, Ewma)
+
+SMALLEST_GAMMA = 0.001
+_LONGEST_TARGET = 1e15
+_TOLERANCE = 1e-12
+_NORMAL = NormalDist()
+
+
+def find_limit(
+    scheme: Scheme, arl0: float | None, p10: float | None, runs: int | None, seed: int
+) -> float:
+    """See `Scheme.design`."""
+    rate = _alarm_rate(arl0, p10)
+    if isinstance(scheme, LikelihoodRatio):
+        # Its statistic is at least the latest error, so its limit is at least Shewhart's.
+        floor = _shewhart_limit(rate, scheme.sided)
+        return simulated_limit(scheme, floor, arl0, p10, runs, seed)
+    if runs is not None:
+        raise ValueError(f"`runs` is for a simulation, and the limit of {scheme!r} needs none")
+    if isinstance(scheme, Shewhart):
+        return _shewhart_limit(rate, scheme.sided)
+
+    def excess(limit: float) -> float:
+        """The log of the wanted alarm rate over the rate at this limit."""
+        chain = as_chain(scheme, limit)
+        if p10 is None:
+            return math.log(min(chain.cold_arl(0.0), 1e300) * rate)
+        survival, signal = chain.walk(chain.cold_start(), np.zeros(10), 0.0)
+        odds = max(survival[-1], 1e-300) / max(signal.sum(), 1e-300)
+        return math.log(odds) + math.log(p10 / (1 - p10))
+
+    if isinstance(scheme, Cusum):
+        guess, slope = _cusum_guess(scheme.k, (1 + (scheme.sided == "two")) / rate)
+        if p10 is not None:
+            guess = min(guess, math.sqrt(-20 * math.log(p10)))
+    else:
+        assert isinstance(scheme, Ewma)
+        guess, slope = _ewma_guess(scheme, rate, p10)
+    limit = _root(excess, guess, slope)
+    if limit is None or (limit == 0 and isinstance(scheme, Ewma)):
+        remedy = "lower k, or " if isinstance(scheme, Cusum) else ""
+        raise ValueError(
+            f"even with a limit of 0, {scheme!r} has fewer false alarms than the target, with an "
+            f"ARL0 of {as_chain(scheme, 0.0).cold_arl(0.0):.4g}; {remedy}ask for rarer alarms"
+        )
+    return limit
+
+
+def best_scheme(
+    family: type[Tunable],
+    mean: Means,
+    *,
+    arl0: float | None = None,
+    p10: float | None = None,
+    sided: Sided = "two",
+) -> Tunable:
+    """The `Cusum` or `Ewma` that best detects `mean` from a cold start, with its limit designed.
+
+    Given `arl0`, best is the shortest ARL. Given `p10`, it is the highest chance of a signal
+    within 10 steps. k runs from 0 and gamma from 0.001, each up to the Shewhart chart.
+    """
+    from scipy.optimize import minimize_scalar
+
+    if family not in (Cusum, Ewma):
+        raise TypeError(f"pass the class Cusum or Ewma itself, not {family!r}")
+    path = as_mean_path(mean)
+    shewhart = find_limit(Shewhart(sided=sided), arl0, p10, None, 0)
+
+    def designed(position: float) -> Any:
+        """The family's member at a position from 0 to 1, spaced to be fine where it matters."""
+        constant = shewhart * position**2 if family is Cusum else SMALLEST_GAMMA ** (1 - position)
+        return family(float(constant), sided=sided).design(arl0=arl0, p10=p10)
+
+    def cost(position: float) -> float:
+        result = run_length(designed(position), path)
+        return math.log(result.arl if p10 is None else max(result.survival(10), 1e-300))
+
+    # The cost can have a second dip, so a grid comes first. Ties go to the simpler, Shewhart end.
+    grid = np.linspace(1, 0, 21)
+    costs = np.round([cost(position) for position in grid], 10)
+    best = int(costs.argmin())
+    bounds = grid[min(best + 1, grid.size - 1)], grid[max(best - 1, 0)]
+    found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-4})
+    return designed(found.x if found.fun < costs[best] - 1e-10 else grid[best])
+
+
+def _alarm_rate(arl0: float | None, p10: float | None) -> float:
+    """The chance of an alarm at each step that would meet the target, were steps independent."""
+    if arl0 is not None and p10 is None:
+        return 1 / check_number("arl0", arl0, 1, _LONGEST_TARGET, ends="(]")
+    if p10 is not None and arl0 is None:
+        check_number("p10", p10, 10 / _LONGEST_TARGET, 1, ends="[)")
+        return -math.expm1(math.log1p(-p10) / 10)
+    raise ValueError("give one in-control target: either arl0 or p10")
+
+
+def _shewhart_limit(rate: float, sided: Sided) -> float:
+    limit = -_NORMAL.inv_cdf(rate / 2 if sided == "two" else rate)
+    if limit <= 0:
+        raise ValueError("no positive limit gives false alarms that often; ask for rarer alarms")
+    return limit
+
+
+def _cusum_guess(k: float, one_sided_arl: float) -> tuple[float, float]:
+    """A limit and the slope of log ARL there, by Siegmund's approximation.
+
+    It says exp(x) - x - 1 = 2 k^2 ARL, with x = 2 k (limit + 1.166).
+    """
+    target = 2 * k * k * one_sided_arl
+    if target < 1e-4:
+        span, slope = math.sqrt(one_sided_arl), 2 / math.sqrt(one_sided_arl)
+    else:
+        x = math.log1p(target + math.sqrt(2 * target))
+        for _ in range(3):
+            x -= (math.expm1(x) - x - target) / math.expm1(x)
+        span, slope = x / (2 * k), 2 * k * math.expm1(x) / target
+    return max(span - 1.166, 0.0), slope
+
+
+def _ewma_guess(scheme: Ewma, rate: float, p10: float | None) -> tuple[float, float]:
+    """Shewhart's limit for the fewer independent looks that smoothing leaves, and the slope."""
+    gamma, sd = scheme.gamma, scheme._long_run_sd()
+    looks = -math.expm1(-5 * gamma)
+    if p10 is not None:
+        looks, sd = max(looks, 0.2), sd * math.sqrt(1 - (1 - gamma) ** 20)
+    multiple = -_NORMAL.inv_cdf(rate / (rate + looks) / 2)
+    return multiple * sd, (multiple + 0.5 / multiple) / sd
+
+
+def _root(rising: Callable[[float], float], x: float, slope: float) -> float | None:
+    """The root of a smooth rising function on [0, inf), if any, by secants kept in a bracket."""
+    low, high = -math.inf, math.inf
+    value, previous = rising(x), 1.0
+    for _ in range(100):
+        if abs(value) < _TOLERANCE:
+            return x
+        if value > 0 and x == 0:
+            return None
+        low, high = (x, high) if value < 0 else (low, x)
+        proposal = max(x - value / slope, 0.0) if slope > 0 else math.nan
+        # The error after a secant step is about the product of the two before it.
+        if abs(value * previous) < _TOLERANCE and abs(value) < 1e-6 and low <= proposal <= high:
+            return proposal
+        if not low < proposal < min(high, 2 * x + 1):
+            proposal = (max(low, 0.0) + high) / 2 if high < math.inf else 2 * x + 1
+        if proposal == x:
+            return x
+        previous, value = value, rising(proposal)
+        x, slope = proposal, (value - previous) / (proposal - x)
+    raise ValueError("the search for a limit did not converge; try a less extreme target")
