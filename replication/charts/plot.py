@@ -1,0 +1,132 @@
+"""The picture of a monitored series."""
+
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from replication import style
+from replication.charts.wording import count_of, describe
+from replication.schemes import Shewhart
+
+if TYPE_CHECKING:
+    from replication.charts.chart import Chart
+
+_MOST_DOTS = 600
+_BINS = 2000
+
+
+def plot_monitoring(frame: pd.DataFrame, chart: "Chart", name: str, title: str | None) -> Figure:
+    """Three panels, or two for a Shewhart scheme, whose statistic is the error itself."""
+    shewhart = isinstance(chart.scheme, Shewhart)
+    # Names from a file are text: a dollar sign must not start a formula.
+    with plt.rc_context({**style.RC, "text.parse_math": False, "date.converter": "concise"}):
+        figure, axes = plt.subplots(
+            2 if shewhart else 3,
+            sharex=True,
+            figsize=(9, 5.2 if shewhart else 6.8),
+            height_ratios=[3, 2] if shewhart else [3, 1.6, 2],
+        )
+        alarms = int(frame["alarm"].sum())
+        figure.suptitle(
+            f"{count_of(alarms, 'alarm').capitalize()} in {count_of(len(frame), 'point')}"
+            if title is None
+            else title,
+            x=0.01,
+            ha="left",
+            fontweight="bold",
+        )
+        x = _horizontal_axis(axes[-1], frame.index)
+        kept = _points_to_draw(frame)
+        x, frame = x[kept], frame.iloc[kept]
+        _draw_series(axes[0], x, frame, "Control limits" if shewhart else "Forecast ± 3 SD")
+        axes[0].set_ylabel(textwrap.shorten(name, 36, placeholder="…") or "Value")
+        axes[0].set_title(textwrap.fill(describe(chart.model), 110), fontsize=9)
+        if not shewhart:
+            _draw_points(axes[1], x, frame["z"].to_numpy(), style.GREY)
+            axes[1].axhline(0, color=style.BLACK, linewidth=0.6)
+            axes[1].set_ylabel("Error (SDs)")
+        _draw_statistic(axes[-1], x, frame, chart)
+        axes[-1].set_ylabel("Error (SDs)" if shewhart else "Statistic (SDs)")
+        axes[-1].set_title(describe(chart.scheme), fontsize=9)
+        figure.legend(loc="outside lower center", ncols=6)
+        figure.align_ylabels()
+    return figure
+
+
+def _horizontal_axis(axes: Axes, index: pd.Index) -> np.ndarray:
+    """Plot against the index where it is numbers or times in order, else against positions."""
+    axes.set_xlabel(str(index.name or ("Point" if isinstance(index, pd.RangeIndex) else "Time")))
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex):
+        index = index.tz_localize(None)
+    if index.dtype.kind in "iufM" and index.is_monotonic_increasing:
+        if index.dtype.kind in "iu":
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        return index.to_numpy()
+
+    def label(position: float, _: Any) -> str:
+        text = str(index[int(position)]) if 0 <= position < len(index) else ""
+        return text[:19].replace("$", r"\$")
+
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.xaxis.set_major_formatter(FuncFormatter(label))
+    # Ticks made later copy the first one, which must read the escaped dollar sign as a dollar.
+    axes.xaxis.get_major_ticks()[0].label1.set_parse_math(True)
+    return np.arange(len(index))
+
+
+def _points_to_draw(frame: pd.DataFrame) -> np.ndarray:
+    """All points, or of a very long series the extremes and an alarm of each pixel-wide bin."""
+    if len(frame) <= 10 * _BINS:
+        return np.arange(len(frame))
+    width = -(-len(frame) // _BINS)
+    kept = []
+    for column in frame.filter(regex="^(value|z|statistic|alarm|missing)"):
+        values = frame[column].to_numpy(dtype=float)
+        bins = np.pad(values, (0, -values.size % width), mode="edge").reshape(-1, width)
+        for sign in (1, -1):
+            extremes = np.where(np.isnan(bins), -np.inf, sign * bins).argmax(axis=1)
+            kept.append(extremes + width * np.arange(len(bins)))
+    return np.unique(np.minimum(np.concatenate(kept), len(frame) - 1))
+
+
+def _draw_points(axes: Axes, x: np.ndarray, y: np.ndarray, color: str, **options: Any) -> None:
+    marker = "." if x.size <= _MOST_DOTS else ""
+    axes.plot(x, y, marker=marker, color=color, linewidth=0.6, **options)
+
+
+def _mark_alarms(axes: Axes, x: np.ndarray, y: np.ndarray, **options: Any) -> None:
+    axes.scatter(x, y, 42, style.VERMILION, marker="D", edgecolors="white", zorder=3, **options)
+
+
+def _draw_series(axes: Axes, x: np.ndarray, frame: pd.DataFrame, band: str) -> None:
+    values, forecast = frame["value"].to_numpy(), frame["forecast"].to_numpy()
+    _draw_points(axes, x, values, style.BLACK, label="Observed")
+    axes.plot(x, forecast, color=style.BLUE, linewidth=1.2, label="Forecast")
+    lower, upper = (frame[side].fillna(frame["forecast"]) for side in ("lower", "upper"))
+    axes.fill_between(x, lower, upper, color=style.SKY, alpha=0.25, linewidth=0, label=band)
+    alarm, missing = frame["alarm"].to_numpy(), frame["missing"].to_numpy()
+    _mark_alarms(axes, x[alarm], values[alarm], label="Alarm")
+    if missing.any():
+        axes.plot(x[missing], forecast[missing], "x", color=style.GREY, label="Missing")
+
+
+def _draw_statistic(axes: Axes, x: np.ndarray, frame: pd.DataFrame, chart: "Chart") -> None:
+    lines = frame.filter(like="statistic").to_numpy()
+    for line in lines.T:
+        _draw_points(axes, x, line, style.BLACK)
+    limit = chart.scheme.limit or 0.0
+    signs = {"two": (1, -1), "upper": (1,), "lower": (-1,)}[chart.scheme.sided]
+    for sign in signs:
+        label = "Limit" if sign == signs[0] else None
+        axes.axhline(sign * limit, color=style.VERMILION, linestyle="--", linewidth=1, label=label)
+    alarm = frame["alarm"].to_numpy()
+    beyond = lines[alarm][np.arange(alarm.sum()), np.abs(lines[alarm]).argmax(axis=1)]
+    _mark_alarms(axes, x[alarm], beyond)

@@ -1,0 +1,86 @@
+"""What a chart saw."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from replication.checks import Floats
+from replication.models.base import Forecasts, Model
+from replication.schemes import Shewhart
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from replication.charts.chart import Chart
+
+_GUIDE_SDS = 3.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Monitoring:
+    """The result of monitoring a series."""
+
+    #: The chart after the last point, ready for the next one.
+    chart: "Chart"
+    _index: pd.Index
+    _name: str
+    _forecasts: Forecasts[Model]
+    _statistic: Floats
+    _signals: NDArray[np.bool_]
+    #: Why this model was chosen, if `replication.monitor` chose it.
+    reason: str = ""
+
+    @property
+    def alarms(self) -> pd.Index:
+        """Where the chart signalled: labels of a Series, or else positions counted from 0."""
+        return self._index[self._signals]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a point.
+
+        `lower` and `upper` are the prediction limits: the alarm limits of a Shewhart scheme, and
+        for the others a guide at three SDs. `error` is in the units of the series, `z` in error
+        SDs. A two-sided CUSUM has `statistic_upper` and `statistic_lower` for `statistic`.
+        """
+        forecasts, scheme = self._forecasts, self.chart.scheme
+        width, sided = _GUIDE_SDS, "two"
+        if isinstance(scheme, Shewhart) and scheme.limit is not None:
+            width, sided = scheme.limit, scheme.sided
+        one_line = self._statistic.shape[1] == 1
+        lines = ["statistic"] if one_line else ["statistic_upper", "statistic_lower"]
+        columns = {
+            "value": forecasts.values,
+            "forecast": forecasts.mean,
+            "lower": forecasts.mean - (np.nan if sided == "upper" else width) * forecasts.sd,
+            "upper": forecasts.mean + (np.nan if sided == "lower" else width) * forecasts.sd,
+            "error": forecasts.errors,
+            "z": forecasts.standardized,
+            **dict(zip(lines, self._statistic.T, strict=True)),
+            "alarm": self._signals,
+            "missing": np.isnan(forecasts.values),
+        }
+        return pd.DataFrame(columns, index=self._index)
+
+    def plot(self, *, title: str | None = None) -> "Figure":
+        """Draw the series within its prediction limits, the errors, and the scheme's statistic."""
+        from replication.charts.plot import plot_monitoring
+
+        return plot_monitoring(self.to_frame(), self.chart, self._name, title)
+
+    def __repr__(self) -> str:
+        from replication.charts.wording import count_of, describe
+
+        alarms = self.alarms
+        shown = ", ".join(alarms[:8].to_flat_index().astype(str)) + ", ..." * (len(alarms) > 8)
+        missing = int(np.isnan(self._forecasts.values).sum())
+        lines = [
+            f"Model:  {describe(self.chart.model)}",
+            *([f"Why:    {self.reason}"] if self.reason else []),
+            f"Scheme: {describe(self.chart.scheme)}",
+            f"Points: {len(self._index):,}" + (f", {missing:,} missing" if missing else ""),
+            f"Result: {count_of(len(alarms), 'alarm')}" + (f", at {shown}" if shown else ""),
+        ]
+        return "\n".join(lines)
