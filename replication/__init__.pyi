@@ -2,6 +2,7 @@ from .charts.chart import Chart as Chart
 from .charts.result import Monitoring as Monitoring
 from .files import FileWarning as FileWarning
 from .files import read_series as read_series
+from .models.arima import ARIMA as ARIMA
 from .models.autoregression import AR as AR
 from .models.averaging import SXWAM as SXWAM
 from .models.averaging import XWAM as XWAM

@@ -83,7 +83,8 @@ def filtered_step(size: float, ar: Sequence[float], ma: Sequence[float]) -> Mean
     # Cancel common unit roots, as in an IMA with lam = 0, which is plain noise.
     while abs(denominator.sum()) < 1e-12 and abs(numerator.sum()) < 1e-12:
         numerator, denominator = np.cumsum(numerator)[:-1], np.cumsum(denominator)[:-1]
-    gain = 0.0 if abs(numerator.sum()) < 1e-12 else numerator.sum() / denominator.sum()
+    # A unit root left in the moving average makes the gain NaN, and the mean never settles.
+    gain = 0.0 if abs(numerator.sum()) < 1e-12 else numerator.sum() / (denominator.sum() or np.nan)
     steps = 64 + 4 * (numerator.size + denominator.size)
     while steps <= 8 * _LONGEST:
         means = lfilter(numerator, denominator, np.full(steps, float(size)))
