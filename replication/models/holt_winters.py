@@ -77,7 +77,7 @@ class HoltWinters(Model):
     @classmethod
     def fit(
         cls,
-        training: ArrayLike,
+        train: ArrayLike,
         *,
         period: int = 1,
         startup: int | None = None,
@@ -94,7 +94,7 @@ class HoltWinters(Model):
         fixed = tuple(name for name, weight in given.items() if weight is not None)
         settings: dict[str, Any] = {name: weight or 0.0 for name, weight in given.items()}
         draft = cls(sigma=1.0, period=period, startup=startup, fixed=fixed, **settings)
-        series = as_training(training, draft._startup_size + _LEAST_ERRORS)
+        series = as_training(train, draft._startup_size + _LEAST_ERRORS)
         grid = weight_grid(level_weight, trend_weight, 0.0 if period == 1 else season_weight)
         weights, sigma = draft._search(series, grid)
         settings = dict(zip(_WEIGHTS, weights.tolist(), strict=True))
@@ -169,7 +169,7 @@ class HoltWinters(Model):
         return grid[:, best], check_scale(math.sqrt(consistency * losses[best]), series, why)
 
     def _scale_rule(self, series: Floats) -> tuple[float, float, float]:
-        """The size of a typical error, where losses are cut, and the factor from loss to variance."""
+        """The size of a typical error, the cut in medians, and the factor from loss to variance."""
         return 1.0, math.inf, 1.0
 
     def _forecast(self, values: Floats) -> Forecasts[Self]:
@@ -208,10 +208,10 @@ class RobustHoltWinters(HoltWinters):
     """Holt-Winters that outliers cannot drag along (Croux et al., Section 3).
 
     Each error is clipped at twice a local scale before it updates the forecast (equations 6 to
-    8); the chart still sees it in full. The start-up line is a repeated median, over at least three
-    seasonal cycles by default, and `sigma` is a tau scale. `shift_response` and `simulate` leave the
-    clipping out: after a step of more than about two SDs the errors stay large for longer than
-    `shift_response` says.
+    8); the chart still sees it in full. The start-up line is a repeated median, by default over
+    10 values or three seasonal cycles, and `sigma` is a tau scale. `shift_response` and `simulate`
+    leave the clipping out: after a step of more than about two SDs the errors stay large for
+    longer than `shift_response` says.
     """
 
     _ROBUST: ClassVar[bool] = True

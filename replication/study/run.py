@@ -21,6 +21,10 @@ from replication.study.project import project_root
 QUICK_DIR = "build/quick"
 CUSTOM_DIR = "build/custom"
 
+_QUICK_BANNER = (
+    "> **A quick run with small samples.** Its numbers and verdicts are noisier than those of the "
+    "full run, which the prose describes."
+)
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -51,6 +55,8 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
 
     notebook = jupytext.read(source)
     notebook.metadata = nbformat.from_dict(_METADATA)
+    if quick:
+        notebook.cells.insert(0, nbformat.v4.new_markdown_cell(_QUICK_BANNER))
     prose.add_evaluation(notebook)
     with tempfile.TemporaryDirectory() as scratch:
         unexecuted = Path(scratch) / "source.ipynb"

@@ -1,0 +1,1 @@
+"""Croux, Gelper and Mahieu: robust control charts for time series data."""
