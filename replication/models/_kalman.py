@@ -11,8 +11,10 @@ _KNOWN = 1e-12
 
 def fresh_memory(p: int, q: int) -> Floats:
     """Laid out as: the count of start-up values, p past values, q past errors, their covariance."""
-    uncertainty = np.diag(np.r_[np.zeros(p), np.ones(q)])
-    return np.r_[0.0, np.zeros(p + q), uncertainty.ravel()]
+    size = p + q
+    memory = np.zeros(1 + size + size**2)
+    memory[1 + size + p * (size + 1) :: size + 1] = 1.0  # the past errors are unknown
+    return memory
 
 
 @njit(cache=True, nogil=True)

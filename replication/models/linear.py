@@ -35,7 +35,7 @@ class LinearModel(Model):
 
     def _forecast(self, values: Floats) -> Forecasts[Self]:
         ar, ma, intercept, slope = self._form()
-        fresh = np.r_[0.0, fresh_memory(len(ar), len(ma))]
+        fresh = np.concatenate(([0.0], fresh_memory(len(ar), len(ma))))
         # The state is the number of points seen, then the filter's memory.
         state = np.array(self.state, dtype=float) if self.state else fresh
         if state.size != fresh.size:
