@@ -2,12 +2,17 @@
 
 import codecs
 import io
+import re
 from typing import IO
 
 from replication.files import source, wording
 
 _PIECE = 1 << 20
 _GUESS = "cp1252"
+_FALL_BACK = "replication-cp1252"
+_COMMON_SYMBOLS = "°µ±‰€–"
+#: Fixed-width exports pad text with zero bytes. Anywhere else, they are a sign of damage.
+PADDING = re.compile(r"(?<=[^\d\0\n\t,;])\0+")
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -24,6 +29,15 @@ _OTHER_FORMATS = {
 }
 
 
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode(_GUESS, "replace"), error.end
+
+
+# Falling back byte by byte keeps the rest of a UTF-8 file that has one stray letter.
+codecs.register_error(_FALL_BACK, _as_windows_text)
+
+
 def decode(file: IO[bytes], encoding: str | None) -> tuple[IO[str], bool]:
     """The file as text, checked from end to end, and whether its encoding is a guess."""
     start = file.read(4096)
@@ -38,7 +52,7 @@ def decode(file: IO[bytes], encoding: str | None) -> tuple[IO[str], bool]:
         if known:
             raise ValueError(f"{error}; set {wording.ENCODING}") from None
         _scan(file, _GUESS, "replace")
-        return io.TextIOWrapper(file, _GUESS, "replace"), True
+        return io.TextIOWrapper(file, "utf-8", _FALL_BACK), True
     return io.TextIOWrapper(file, known or "utf-8"), False
 
 
@@ -51,6 +65,8 @@ def depends_on_code_page(text: str) -> bool:
     if text.isascii():
         return False
     if text.encode(_GUESS, "replace").decode("cp1250", "replace") != text:
+        return True
+    if not all(c.isascii() or c.isalpha() or c in _COMMON_SYMBOLS for c in text):
         return True
     accented = "".join("x" if letter.isalpha() and letter >= "À" else " " for letter in text)
     return "xxx" in accented
@@ -85,7 +101,7 @@ def _scan(file: IO[bytes], encoding: str, errors: str) -> None:
             line = lines + error.object[: error.start].count(b"\n") + 1
             bad = error.object[error.start : error.end]
             raise UnicodeError(f"line {line} holds {bad!r}, which is not {encoding}") from None
-        if "\0" in text:
+        if "\0" in text and "\0" in (text := PADDING.sub("", text)):
             line = lines + text.count("\n", 0, text.index("\0")) + 1
             raise ValueError(
                 f"line {line} holds a zero byte, so the file is damaged or is not text; "

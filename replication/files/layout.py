@@ -11,7 +11,7 @@ from replication.files.source import BLANKS, HEAD_LINES, Row, Source
 
 _SAMPLE_ROWS = 100
 _LONGEST_PREAMBLE = 30
-_RULE = re.compile(r"[-=_*+|:\s]*[-=_*]{3}[-=_*+|:\s]*|sep=.?")
+_RULE = re.compile(r"[-=_*+|:\s]*[-=_*]{3}[-=_*+|:\s]*|sep=.?|```\w*")
 _UNIT = re.compile(
     r"|[\[(].*[\])]|.*[°%/].*|[kmcµunM]?(?:[smglLVAWNK]|Pa|Hz|bar)|[hCF-]|min|sec|pp[mb]|rpm|psi"
     r"|deg ?[CF]|units?"
@@ -23,6 +23,7 @@ class Layout:
     #: One for each column; empty where the file gives none.
     names: list[str]
     kinds: list[Kind]
+    header_line: int | None
     first_line: int
     #: Rows from the top of the table, each as long as `names`.
     sample: list[Row]
@@ -43,7 +44,7 @@ def is_comment(row: Row) -> bool:
 
 
 def is_rule(row: Row) -> bool:
-    """A line of dashes, or the line with which Excel is told the delimiter."""
+    """A line of dashes, a code fence, or the line with which Excel is told the delimiter."""
     return bool(_RULE.fullmatch("".join(row)))
 
 
@@ -67,7 +68,8 @@ def find_layout(source: Source) -> Layout:
     sample = [_padded(row, width) for row in body]
     kinds += [usual_kind(row[i] for row in sample) for i in range(len(kinds), width)]
     prose = [lines[i] for i in above if not (names and i == header)]
-    return Layout(_padded(names, width), kinds, lines[start], sample, prose)
+    header_line = lines[header] if names and header is not None else None
+    return Layout(_padded(names, width), kinds, header_line, lines[start], sample, prose)
 
 
 def _padded(row: Row, width: int) -> Row:
@@ -110,6 +112,8 @@ def _first_data_row(rows: list[Row], kinds: list[Kind], delimiter: str | None) -
             return all(kind_of(cell) in DATA for cell in row)
         found = [kind_of(row[i]) if i < len(row) else Kind.MISSING for i in typed]
         agree = [kind is kinds[i] for i, kind in zip(typed, found, strict=True)]
+        if len(kinds) > 1 and set(row) <= {"-", ""}:
+            return False  # the units of columns that have none
         if not any(agree):
             return all(kind is Kind.MISSING for kind in found) and (
                 all(map(is_missing, row)) or len(row) == len(kinds)
@@ -122,6 +126,8 @@ def _first_data_row(rows: list[Row], kinds: list[Kind], delimiter: str | None) -
         return len(row) >= len(kinds) > 1 and all(kind_of(row[i]) is Kind.TEXT for i in typed)
 
     start = next((i for i, row in enumerate(rows) if is_data(row)), 0)
+    if len(kinds) == 1 and start > 1 and _is_mistyped(rows[start - 1], rows[start - 2]):
+        return start - 1
     if rows[start] == ["", *map(str, range(len(kinds) - 1))] and len(rows) > start + 1:
         return start + 1  # the header that pandas writes for columns without names
     # Lines such as "Lot,17" above the header look like data.
@@ -137,6 +143,14 @@ def _first_data_row(rows: list[Row], kinds: list[Kind], delimiter: str | None) -
             ):
                 return after
     return start
+
+
+def _is_mistyped(row: Row, above: Row) -> bool:
+    """Whether a line such as "17.O" or "about 17", under a one-word header, is a reading."""
+    words, heading = " ".join(row).split(), " ".join(above).split()
+    if len(heading) != 1 or is_rule(above) or is_comment(above) or not 0 < len(words) <= 2:
+        return False
+    return any(word.lstrip("<>~+-")[:1].isdigit() for word in words)
 
 
 def _header_row(rows: list[Row], above: list[int], kinds: list[Kind]) -> int | None:

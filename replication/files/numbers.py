@@ -20,7 +20,7 @@ _PLAIN = {
     decimal: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_GROUP_MARKS}]\d{{3}})+"
         rf"|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}})(?:[{decimal}]\d*)?|[{decimal}]\d+)"
-        r"(?:[eEdD][+-]?\d+)?"
+        r"(?:[eEdD][+-]?\d+)?|[+-]?(?i:inf|infinity)"
     )
     for decimal, group in (".,", ",.")
 }
@@ -28,6 +28,8 @@ _AS_PYTHON = {
     decimal: str.maketrans(f"{decimal}dD", ".ee", group + _GROUP_MARKS)
     for decimal, group in (".,", ",.")
 }
+# Typeset minus signs, and the full-width forms of East Asian keyboards.
+_TO_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 _BLOCK = 20_000
 
 
@@ -77,12 +79,12 @@ def _steps(cells: list[str]) -> Floats:
     values = [_value(cell, ".") for cell in cells]
     if None in values:
         values = [_value(cell, ",") if "," in cell else _value(cell, ".") for cell in cells]
-    return np.diff([value for value in values if value is not None])
+    return np.diff([value for value in values if value is not None and np.isfinite(value)])
 
 
 def _bare(cell: str) -> str:
     """Without a currency or per cent sign, and with a plain minus."""
-    cell = _UNITS.sub("", cell.removeprefix("'"), count=1).replace("−", "-").replace("–", "-")
+    cell = _UNITS.sub("", cell.removeprefix("'"), count=1).translate(_TO_ASCII)
     if cell.startswith("(") and cell.endswith(")"):
         return f"-{cell[1:-1]}"
     return f"-{cell[:-1]}" if cell.endswith("-") else cell

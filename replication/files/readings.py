@@ -127,7 +127,7 @@ def read_readings(
         text = None if isinstance(index, pd.DatetimeIndex) else body.stamps.text
     if source.guessed_encoding:
         named = isinstance(column, str) and not column.isascii()
-        notes += _check_code_page("" if named else layout.names[choice.value], body.stamps)
+        notes += _check_code_page("" if named else layout.names[choice.value], layout, body.stamps)
 
     rows = np.arange(1, values.size + 1)
     if body.stamps is not None and index.dtype.kind in "ifmM":
@@ -179,9 +179,11 @@ def _index(cells: Cells, decimal: str | None, day_first: bool | None, notes: lis
     return pd.Index(cells.text.tolist())
 
 
-def _check_code_page(name: str, stamps: Cells | None) -> list[str]:
+def _check_code_page(name: str, layout: Layout, stamps: Cells | None) -> list[str]:
     """Refuse a guessed code page where it may have garbled text that the user will see."""
-    where = f"the header holds {wording.quoted(name)}" if depends_on_code_page(name) else None
+    where = None
+    if depends_on_code_page(name):
+        where = f"line {layout.header_line} holds {wording.quoted(name)}"
     for start, block in stamps.blocks() if stamps and not where else ():
         found = next((i for i, cell in enumerate(block, start) if depends_on_code_page(cell)), None)
         if stamps and found is not None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from replication.files import wording
 from replication.files.cells import DATA, Kind, count_digits, kind_of
-from replication.files.decoding import decode
+from replication.files.decoding import PADDING, decode
 from replication.files.numbers import is_number, is_sequence
 from replication.files.source import BLANKS, BLOCK_ROWS, HEAD_LINES, Block, Row, Source
 
@@ -37,8 +37,9 @@ def open_text(file: IO[bytes], encoding: str | None, decimal: str | None) -> Sou
 
 
 def _visible(lines: list[str]) -> list[str]:
-    if _INVISIBLE.search("".join(lines)):
-        return [_INVISIBLE.sub("", line) for line in lines]
+    joined = "".join(lines)
+    if "\0" in joined or _INVISIBLE.search(joined):
+        return [_INVISIBLE.sub("", PADDING.sub("", line)) for line in lines]
     return lines
 
 
@@ -126,7 +127,8 @@ def _find_delimiter(head: list[str], decimal: str | None) -> str | None:
         return None
     if best in ",\t" and _fit(sample, BLANKS) > fit:
         words = [word for line in sample[-10:] for word in _split(line, BLANKS)]
-        if not any("," in word and kind_of(word) is Kind.TEXT for word in words):
+        text = [word for word in words if kind_of(word) is Kind.TEXT or word.endswith(",")]
+        if not any(best == "\t" or "," in word for word in text):
             return BLANKS
     return best
 

@@ -1,0 +1,129 @@
+import pandas as pd
+import pytest
+
+DAYS = pd.date_range("2024-01-09", periods=8)
+HOURS = pd.date_range("2024-01-12 21:30", periods=30, freq="h")
+MONTHS = pd.date_range("1968-01-01", periods=26, freq="MS")
+
+
+def stamped(stamps, header="when;x"):
+    return header + "\n" + "".join(f"{stamp};{i % 3}.5\n" for i, stamp in enumerate(stamps))
+
+
+@pytest.mark.parametrize(
+    ("stamps", "spelling"),
+    [
+        *[
+            (DAYS, s)
+            for s in ("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y")
+        ],
+        *[(DAYS, s) for s in ("%d %b %Y", "%B %d, %Y", "%A, %d %B %Y", "%dth %B %Y")],
+        *[(HOURS, s) for s in ("%Y-%m-%dT%H:%M:%S.%f", "%m/%d/%Y %I:%M %p", "%Y%m%dT%H%M%S")],
+        *[(MONTHS, s) for s in ("%Y-%m", "%m/%Y", "%b %Y", "%YM%m")],
+    ],
+)
+def test_spellings_of_dates(read, stamps, spelling):
+    readings = read(stamped(stamps.strftime(spelling)))
+    assert readings.series.index.tolist() == stamps.tolist()
+    assert pd.to_datetime(readings.time_labels.tolist()).tolist() == stamps.tolist()
+    assert readings.notes == ()
+
+
+@pytest.mark.parametrize(
+    ("header", "spelling", "stamps"),
+    [
+        ("date;time;x", "%d/%m/%Y;%H:%M", HOURS),
+        ("Year;Month;x", "%Y;%m", MONTHS),
+        ("year;month;day;x", "%Y;%m;%d", DAYS),
+    ],
+)
+def test_a_stamp_in_several_columns(read, header, spelling, stamps):
+    assert read(stamped(stamps.strftime(spelling), header)).series.index.equals(stamps)
+
+
+def test_midnight_may_have_no_time(read):
+    labels = read(stamped(["2024-01-01 23:00", "2024-01-02", "2024-01-02 01:00"])).time_labels
+    assert labels[1] == "2024-01-02T00:00:00"
+
+
+def test_quarters_and_two_digit_years(read):
+    assert read(stamped(["2023Q4", "2024-Q1"])).time_labels.tolist() == ["2023-10-01", "2024-01-01"]
+    readings = read(stamped(MONTHS.strftime("%b-%y")))
+    assert readings.series.index.equals(MONTHS)
+    assert readings.notes == ("Read two-digit years as 1950 to 2049.",)
+
+
+def test_day_or_month_first_is_never_guessed(read):
+    text = stamped(["01/01/2024", "01/02/2024", "01/03/2024"])
+    with pytest.raises(ValueError, match=r"line 3 holds '01/02/2024'.*--day-first.*--month-first"):
+        read(text)
+    assert read(text, day_first=True).time_labels[1] == "2024-02-01"
+    assert read(text, day_first=False).time_labels[1] == "2024-01-02"
+    assert read(text.replace("/", ".")).notes == (
+        "Read '01.02.2024' as 2024-02-01, with the day first.",
+    )
+
+
+@pytest.mark.parametrize(
+    ("stamps", "options", "message"),
+    [
+        (["13/01/2024", "01/14/2024"], {}, "line 3.*month first.*line 2.*day first"),
+        (["13/01/2024", "14/01/2024"], {"day_first": False}, "line 2.*with the month first"),
+        (["2024-02-28", "2024-02-30", "2024-03-01"], {}, "line 3 holds '2024-02-30'"),
+        (["2024-02-28", "soon", "2024-03-01"], {}, "line 3 holds 'soon'.*--time"),
+        (["2024-01-01T10:00Z", "2024-01-01T11:00"], {}, "line 3.*without a time zone"),
+        (["10:00", "noon", "14:00"], {}, "line 3 holds 'noon', which is not a time"),
+        (["1", "2", "x", "4", "5"], {"time": 1}, "line 4 holds 'x'.*--time"),
+    ],
+)
+def test_bad_stamps_are_named(read, stamps, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(stamped(stamps), **options)
+
+
+def test_an_offset_is_kept_and_a_change_of_clocks_is_no_gap(read):
+    winter = ["2024-03-31T00:00+01:00", "2024-03-31T01:00+01:00"]
+    assert read(stamped(winter)).time_labels[0] == "2024-03-31T00:00:00+01:00"
+    readings = read(stamped([*winter, "2024-03-31T03:00+02:00"]))
+    assert (readings.time_labels[2], readings.notes) == ("2024-03-31T01:00:00+00:00", ())
+
+
+@pytest.mark.parametrize("stamps", [["0,5", "1,0", "1,5"], ["11:00 AM", "12:00 PM", "1:00 PM"]])
+def test_other_times_keep_the_text_of_the_file(read, stamps):
+    readings = read(stamped(stamps, "time;x"))
+    assert (readings.time_labels.tolist(), readings.notes) == (stamps, ())
+    assert readings.series.index.is_monotonic_increasing
+
+
+def test_labels_stay_text(read):
+    readings = read(stamped(["=1+1", "<b>", "A-7"]), time="WHEN")
+    assert readings.series.index.tolist() == readings.time_labels.tolist() == ["=1+1", "<b>", "A-7"]
+    assert "order of the rows was not checked" in readings.notes[0]
+
+
+def test_newest_first_is_reversed_and_keeps_its_row_numbers(read):
+    readings = read("day,x\n2024-01-04,4\n2024-01-03,\n2024-01-02,2\n2024-01-01,1\n")
+    assert readings.series.fillna(0).tolist() == [1, 2, 0, 4]
+    assert readings.rows.tolist() == [4, 3, 2, 1]
+    assert readings.time_labels[0] == "2024-01-01"
+    assert "newest to oldest" in readings.notes[0]
+    assert readings.notes[1] == "1 missing value, in row 2."
+
+
+def test_irregular_stamps_are_reported_and_no_row_moves(read):
+    readings = read(stamped([1, 2, 2, 4, 3, 5, "", 7, 8, 12, 13], "t;x"))
+    assert readings.rows.tolist() == list(range(1, 12))
+    assert [note.split(";")[0] for note in readings.notes] == [
+        "No time stamp in row 7.",
+        "1 repeated time stamp, in row 3 (2)",
+        "1 backward time stamp, in row 5 (3)",
+        "1 gap in time, before row 10 (12)",
+    ]
+
+
+@pytest.mark.parametrize("frequency", ["MS", "ME", "QS", "YS", "B", "W"])
+def test_the_calendar_makes_no_gaps_but_a_lost_row_does(read, frequency):
+    stamps = pd.date_range("2020-01-01", periods=30, freq=frequency).strftime("%Y-%m-%d")
+    assert read(stamped(stamps)).notes == ()
+    (note,) = read(stamped(stamps.delete(13))).notes
+    assert note.startswith("1 gap in time, before row 14 ")
