@@ -18,6 +18,12 @@ def is_newest_first(index: pd.Index) -> bool:
     return bool((steps < 0).sum() > (steps > 0).sum())
 
 
+def missing_notes(values: np.ndarray, rows: np.ndarray) -> list[str]:
+    missing = np.sort(rows[np.isnan(values)])
+    count = wording.counted(missing.size, "missing value")
+    return [f"{count}, in {wording.places('row', missing)}."] if missing.size else []
+
+
 def spacing_notes(index: pd.Index, rows: np.ndarray, label: Callable[[int], str]) -> list[str]:
     """Report missing, repeated and backward stamps, and gaps. `label` gives a stamp as text."""
     notes = []

@@ -16,7 +16,7 @@ from replication.files.columns import Choice, choose_columns
 from replication.files.decoding import depends_on_code_page
 from replication.files.layout import Layout, find_layout
 from replication.files.numbers import Cells, is_missing, parse_numbers
-from replication.files.order import is_newest_first, spacing_notes
+from replication.files.order import is_newest_first, missing_notes, spacing_notes
 from replication.files.source import Source, open_binary
 from replication.files.stamps import is_compact_date, parse_clocks, parse_dates
 from replication.files.text import open_text
@@ -137,10 +137,7 @@ def read_readings(
             stamps, text = stamps[::-1], None if text is None else text[::-1]
             notes.append("The file runs from newest to oldest, so it was read from the bottom up.")
         notes += spacing_notes(index, rows, stamps.__getitem__)
-    missing = np.sort(rows[np.isnan(values)])
-    if missing.size:
-        count = wording.counted(missing.size, "missing value")
-        notes.append(f"{count}, in {wording.places('row', missing)}.")
+    notes += missing_notes(values, rows)
     name = layout.names[choice.value] or f"column {choice.value + 1}"
     return Readings(pd.Series(values, index, name=name, copy=False), rows, tuple(notes), text)
 
