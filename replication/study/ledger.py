@@ -34,6 +34,10 @@ class Ledger:
             verdict(self.printed(*key), finding)  # fail in the cell that made a bad finding
             self._findings[(*key, finding.reading)] = finding
 
+    def cells(self) -> list[tuple[str, str, str]]:
+        """The item, row and column of every printed result, without the values."""
+        return list(self._published)
+
     def printed(self, item: str, row: str, column: str) -> str:
         """A value as the paper prints it."""
         if (item, row, column) not in self._published:
