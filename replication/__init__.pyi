@@ -1,5 +1,9 @@
 from .charts.chart import Chart as Chart
+from .charts.diagnostics import ChartWarning as ChartWarning
+from .charts.front_door import monitor as monitor
+from .charts.guarantee import guaranteed_scheme as guaranteed_scheme
 from .charts.result import Monitoring as Monitoring
+from .examples import example as example
 from .files import FileWarning as FileWarning
 from .files import read_series as read_series
 from .models.arima import ARIMA as ARIMA

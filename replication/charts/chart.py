@@ -1,11 +1,16 @@
 """A chart: one model and one scheme."""
 
+import os
+import warnings
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from replication.charts.diagnostics import ChartWarning
 from replication.charts.result import Monitoring
+from replication.charts.wording import count_of
+from replication.checks import check_count
 from replication.models.base import Model
 from replication.schemes import Scheme
 
@@ -29,6 +34,8 @@ class Chart:
     state: tuple[float, ...] = field(default=(), repr=False)
     #: The position of the next point, which labels it if it comes without an index.
     position: int = field(default=0, repr=False)
+    #: The last date seen, in ISO form, by which the chart notices data that it has had before.
+    last_time: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model):
@@ -37,6 +44,7 @@ class Chart:
             raise TypeError(f"a chart takes a scheme second, such as Cusum(), not {self.scheme!r}")
         if self.scheme.limit is None:
             raise ValueError("the scheme has no limit; give one, or call its design(arl0=370)")
+        check_count("position", self.position)
 
     def monitor(self, values: ArrayLike) -> Monitoring:
         """Watch new values: a number, a list, an array or a Series, with NaN for a missing one."""
@@ -47,5 +55,45 @@ class Chart:
             index, name = values.index, "" if values.name is None else str(values.name)
         else:
             index, name = pd.RangeIndex(self.position, end), ""
-        following = replace(self, model=forecasts.model, state=scan.state, position=end)
+        if overlap := self._overlap(index):
+            warnings.warn(overlap, ChartWarning, stacklevel=2)
+        following = replace(
+            self,
+            model=forecasts.model,
+            state=scan.state,
+            position=end,
+            last_time=last_date(index) or self.last_time,
+        )
         return Monitoring(following, index, name, forecasts, scan.statistic, scan.alarms)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the chart and its state as JSON. A failure leaves any earlier file whole."""
+        from replication.charts.storage import save_chart
+
+        save_chart(self, path)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Chart":
+        """Read a chart that this or any earlier release saved."""
+        from replication.charts.storage import load_chart
+
+        return load_chart(path)
+
+    def _overlap(self, index: pd.Index) -> str | None:
+        if self.last_time is None or not isinstance(index, pd.DatetimeIndex) or index.empty:
+            return None
+        last = pd.Timestamp(self.last_time)
+        if last.tz is None or index.tz is None:
+            last, index = last.tz_localize(None), index.tz_localize(None)
+        if not (repeated := int((index <= last).sum())):
+            return None
+        return (
+            f"The chart has already seen data up to {last}, and the new data has "
+            f"{count_of(repeated, 'point')} from that time or before. Pass only what is new."
+        )
+
+
+def last_date(index: pd.Index) -> str | None:
+    """The latest date of an index in ISO form, if it holds dates."""
+    latest = index.max() if isinstance(index, pd.DatetimeIndex) else pd.NaT
+    return None if latest is pd.NaT else latest.isoformat()

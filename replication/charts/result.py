@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from replication.charts.wording import count_of, describe
 from replication.checks import Floats
 from replication.models.base import Forecasts, Model
 from replication.schemes import Shewhart
@@ -71,8 +72,6 @@ class Monitoring:
         return plot_monitoring(self.to_frame(), self.chart, self._name, title)
 
     def __repr__(self) -> str:
-        from replication.charts.wording import count_of, describe
-
         alarms = self.alarms
         shown = ", ".join(alarms[:8].to_flat_index().astype(str)) + ", ..." * (len(alarms) > 8)
         missing = int(np.isnan(self._forecasts.values).sum())

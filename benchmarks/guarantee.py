@@ -1,0 +1,99 @@
+"""Does a 90% guarantee hold 90% of the time, and what does it cost in detection?
+
+Each trial draws a training series from a process written out here, apart from the library. It fits
+a chart with and without the guarantee, and measures both on fresh continuations of that series.
+Writes benchmarks/results/guarantee.csv. The default size takes about half an hour of CPU time.
+"""
+
+import argparse
+import itertools
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from scipy.signal import lfilter
+
+import replication as spc
+
+ARL0, PROBABILITY = 370, 0.9
+RUNS, HORIZON = 200, 8 * ARL0
+SHIFT_SDS = 3
+SCHEMES = {"Shewhart": spc.Shewhart(), "CUSUM": spc.Cusum(k=0.5)}
+
+
+def autoregression(noise: np.ndarray) -> np.ndarray:
+    errors = noise[0].copy()
+    errors[:, 0] /= np.sqrt(1 - 0.5**2)
+    return lfilter([1], [1, -0.5], errors)
+
+
+def wandering_level(noise: np.ndarray) -> np.ndarray:
+    return noise[0] + 0.3 * (noise[0].cumsum(axis=1) - noise[0])
+
+
+def local_linear_trend(noise: np.ndarray) -> np.ndarray:
+    return noise[0] + 0.1 * (noise[1] + noise[2].cumsum(axis=1)).cumsum(axis=1)
+
+
+#: The process, its one-step error SD, and the fit.
+CASES: dict[str, tuple[Callable, float, Callable]] = {
+    "AR(1)": (autoregression, 1.0, lambda train: spc.AR.fit(train, order=1)),
+    "IMA": (wandering_level, 1.0, spc.IMA.fit),
+    "Robust Holt-Winters": (local_linear_trend, 1.2586, spc.RobustHoltWinters.fit),
+}
+
+
+def first_alarms(model: spc.Model, schemes: list[spc.Scheme], futures: np.ndarray) -> np.ndarray:
+    """Run lengths, scheme by run. A run without an alarm counts as the horizon."""
+    errors = [model.forecast(future).standardized for future in futures]
+    alarms = np.array([[scheme.scan(run).alarms for run in errors] for scheme in schemes])
+    return np.where(alarms.any(axis=2), alarms.argmax(axis=2) + 1, HORIZON)
+
+
+def trial(case: str, size: int, number: int, schemes: tuple[str, ...] = tuple(SCHEMES)) -> list:
+    process, sd, fit = CASES[case]
+    rng = np.random.default_rng([list(CASES).index(case), size, number])
+    noise = rng.standard_normal((3 if process is local_linear_trend else 1, RUNS, size + HORIZON))
+    noise[:, :, :size] = noise[:, :1, :size]
+    series = process(noise)
+    model, futures = fit(series[0, :size]), series[:, size:]
+    designs = {}
+    for name in schemes:
+        designs[name, "nominal"] = SCHEMES[name].design(arl0=ARL0)
+        designs[name, "guaranteed"] = spc.guaranteed_scheme(
+            model, SCHEMES[name], arl0=ARL0, probability=PROBABILITY, seed=number
+        )
+    in_control, shifted = (
+        first_alarms(model, list(designs.values()), futures + step) for step in (0, SHIFT_SDS * sd)
+    )
+    return [
+        (case, size, *key, design.limit, calm.mean(), moved.mean(), (moved <= 10).mean())
+        for (key, design), calm, moved in zip(designs.items(), in_control, shifted, strict=True)
+    ]
+
+
+def summarise(trials: list[list]) -> pd.DataFrame:
+    keys = ["model", "training_size", "scheme", "limits"]
+    rows = pd.DataFrame(itertools.chain(*trials), columns=[*keys, "limit", "arl0", "arl1", "p10"])
+    return rows.groupby(keys, sort=False).agg(
+        trials=("arl0", "size"),
+        coverage=("arl0", lambda arl: (arl >= ARL0).mean()),
+        median_limit=("limit", "median"),
+        median_arl0=("arl0", "median"),
+        median_arl1=("arl1", "median"),
+        p10=("p10", "mean"),
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int, default=250, help="training series for each case")
+    parser.add_argument("--jobs", type=int, default=-1, help="worker processes")
+    parser.add_argument("--output", default=Path(__file__).parent / "results" / "guarantee.csv")
+    options = parser.parse_args()
+    jobs = itertools.product(CASES, (50, 100), range(options.trials))
+    table = summarise(Parallel(options.jobs, verbose=1)(delayed(trial)(*job) for job in jobs))
+    print(table.round(3).to_string())
+    table.to_csv(options.output, float_format="%.4g", lineterminator="\n")

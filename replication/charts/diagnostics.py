@@ -1,0 +1,110 @@
+"""Checks of a chart's assumptions on its training errors, each with its remedy."""
+
+import numpy as np
+
+from replication.checks import Floats
+from replication.models._smoothing import NORMAL_MAD
+from replication.models.base import Model
+from replication.models.holt_winters import RobustHoltWinters
+
+#: Below this many training values, estimation makes the false-alarm rate very uncertain.
+SHORT_TRAINING = 200
+#: An error this many robust SDs out is no accident of the normal law.
+GROSS_OUTLIER = 5.0
+
+# A warning needs both significance and a size that matters, as long series make all significant.
+_SIGNIFICANCE = 0.01
+_CORRELATION_THAT_MATTERS = 0.1
+_SKEW_THAT_MATTERS, _KURTOSIS_THAT_MATTERS = 0.7, 2.0
+_LONGEST_SEASON = 400
+
+
+class ChartWarning(UserWarning):
+    """A chart was made, but may not keep its false-alarm rate. The message gives the remedy."""
+
+
+def autocorrelations(errors: Floats, lags: int) -> Floats:
+    """At lags 1 to `lags`, with a missing error counted as an average one."""
+    centred = np.nan_to_num(errors - np.nanmean(errors))
+    spectrum = np.fft.rfft(centred, 1 << int(centred.size + lags).bit_length())
+    products = np.fft.irfft(np.abs(spectrum) ** 2)[: lags + 1]
+    return products[1:] / products[0]
+
+
+def robust_sd(errors: Floats) -> float:
+    return float(np.nanmedian(np.abs(errors - np.nanmedian(errors)))) / NORMAL_MAD
+
+
+def tamed(errors: Floats) -> Floats:
+    """The errors with outliers pulled in, so that one does not hide or fake a correlation."""
+    reach = GROSS_OUTLIER * robust_sd(errors) or np.inf
+    return errors.clip(np.nanmedian(errors) - reach, np.nanmedian(errors) + reach)
+
+
+def likely_period(errors: Floats) -> int | None:
+    """The lag of a season that a model left in its errors, if a clear one shows."""
+    count = np.count_nonzero(~np.isnan(errors))
+    lags = min(count // 4, _LONGEST_SEASON)
+    if lags < 4:
+        return None
+    correlations = autocorrelations(tamed(errors), lags + 1)
+    peaks = (correlations[1:-1] > correlations[:-2]) & (correlations[1:-1] >= correlations[2:])
+    heights = np.where(peaks, correlations[1:-1], 0.0)
+    if heights.max() < max(3.5 / np.sqrt(count), _CORRELATION_THAT_MATTERS):
+        return None
+    # Multiples of a period peak as well, so the first of the high peaks is the period.
+    return int(np.argmax(heights >= 0.8 * heights.max())) + 2
+
+
+def correlation_fault(errors: Floats) -> str | None:
+    """Ljung and Box's test, at up to 20 lags."""
+    from scipy.special import chdtrc
+
+    count = np.count_nonzero(~np.isnan(errors))
+    lags = min(count // 5, 20)
+    if lags < 1:
+        return None
+    correlations = autocorrelations(tamed(errors), lags)
+    statistic = count * (count + 2) * np.sum(correlations**2 / (count - np.arange(1, lags + 1)))
+    worst = int(np.abs(correlations).argmax())
+    significant = chdtrc(lags, statistic) < _SIGNIFICANCE
+    if not significant or abs(correlations[worst]) < _CORRELATION_THAT_MATTERS:
+        return None
+    period = likely_period(errors)
+    seasonal = f"a Holt-Winters model with a period of {period}, or " if period else ""
+    return (
+        f"The training errors are still correlated ({correlations[worst]:.2f} at lag {worst + 1}), "
+        f"so the false-alarm rate may be far from its target. Try {seasonal}another model, such "
+        "as ARIMA of a higher order."
+    )
+
+
+def normality_fault(errors: Floats, model: Model) -> str | None:
+    """Skewness and kurtosis, against their normal standard errors."""
+    present = errors[~np.isnan(errors)]
+    centred = (present - present.mean()) / present.std()
+    skew, kurtosis = np.mean(centred**3), np.mean(centred**4) - 3
+    skewed = abs(skew) > max(3 * np.sqrt(6 / present.size), _SKEW_THAT_MATTERS)
+    heavy = kurtosis > max(3 * np.sqrt(24 / present.size), _KURTOSIS_THAT_MATTERS)
+    if not (skewed or heavy):
+        return None
+    outliers = (
+        "this robust model already allows for them"
+        if isinstance(model, RobustHoltWinters)
+        else "mark them as missing or use the robust Holt-Winters model"
+    )
+    return (
+        f"The training errors are far from normal (skewness {skew:z.1f}, excess kurtosis "
+        f"{kurtosis:.1f}), so the false-alarm rate may be far from its target. If the cause is "
+        f"outliers, {outliers}; if the spread grows with the level, chart the logarithm."
+    )
+
+
+def short_training_fault(size: int | None) -> str | None:
+    if size is None or size >= SHORT_TRAINING:
+        return None
+    return (
+        f"The training period is short ({size} values), so false alarms may come several times as "
+        f"often as the target. Ask for a guarantee, such as 0.9, or train on {SHORT_TRAINING} "
+        "values or more."
+    )

@@ -1,0 +1,95 @@
+"""Limits that allow for estimated parameters, by a bootstrap after Gandy and Kvaløy (2013)."""
+
+import math
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from replication.checks import Floats, check_count, check_number
+from replication.models.base import Model
+from replication.schemes import SIDES, Scheme
+from replication.simulation import random_stream
+
+AnyScheme = TypeVar("AnyScheme", bound=Scheme)
+
+# The cost grows with the target, as each run is twice as long as it.
+_TARGETS = (10, 20_000)
+# A longer training period is resampled at this size, which errs on the safe side.
+_LONGEST_TRAINING = 5000
+# Each resampled chart's ARL is then known to 25%, which is small beside the spread between charts.
+_RUNS = 20
+_FEWEST_BEYOND = 10
+
+
+def guaranteed_scheme(
+    model: Model,
+    scheme: AnyScheme,
+    *,
+    arl0: float = 370.0,
+    probability: float = 0.9,
+    resamples: int | None = None,
+    seed: int = 1,
+) -> AnyScheme:
+    """The scheme with a limit at which the true in-control ARL is at least `arl0`, probably.
+
+    The fitted model stands in for the truth. Each resample draws a training series from it, refits,
+    and finds the limit that this refitted chart would need; the result is the `probability`
+    quantile of those limits. It allows for estimation, not for a wrong kind of model or for errors
+    that are not normal. By default there are 300 `resamples`, or more for a high probability.
+    """
+    if not isinstance(model, Model) or not isinstance(scheme, Scheme):
+        raise TypeError("pass a fitted model and then a scheme, such as IMA.fit(x) and Cusum()")
+    check_number("arl0 with a guarantee", arl0, *_TARGETS)
+    check_number("the probability of a guarantee", probability, 0.5, 0.995)
+    if model.training_size is None:
+        raise ValueError("known parameters need no guarantee; use scheme.design(arl0=...)")
+    fewest = round(_FEWEST_BEYOND / (1 - probability))
+    count = max(300, fewest) if resamples is None else check_count("resamples", resamples, fewest)
+
+    rng = random_stream(seed, "guarantee")
+    size = min(model.training_size, _LONGEST_TRAINING)
+    pool = [model.simulate(size + math.ceil(2 * arl0), rng) for _ in range(count)]
+    template: Any = scheme
+    watcher = replace(template, limit=1.0)  # without restarts, the statistic ignores the limit
+    limits, failures = [], []
+    for index, series in enumerate(pool):
+        try:
+            refitted = model.refit(series[:size]).rewind()
+        except ValueError as error:
+            failures.append(error)
+            continue
+        # Each run has a training stretch of its own first, so that it starts where real
+        # monitoring does: with a warm forecast, and as far along a fitted trend.
+        others = (index + 1 + rng.choice(count - 1, min(_RUNS, count - 1), replace=False)) % count
+        errors = (refitted.forecast(pool[other]).standardized[size:] for other in others)
+        lines = np.array([watcher.scan(run, restart=False).statistic for run in errors])
+        limits.append(limit_for_runs(excursions(lines, scheme), arl0))
+    if len(failures) > (1 - probability) * count / 2:
+        raise ValueError(
+            f"{len(failures)} of {count} resampled training series could not be fitted "
+            f"({failures[0]}); train on more data, or choose a simpler model"
+        )
+    # A resample that could not be fitted counts as one that needs the widest limit.
+    limits += [max(limits)] * len(failures)
+    return replace(template, limit=float(np.quantile(limits, probability, method="weibull")))
+
+
+def excursions(lines: Floats, scheme: Scheme) -> Floats:
+    """How far a statistic is out on a watched side. The last axis holds its one or two lines."""
+    side = SIDES[scheme.sided]
+    outward = side * lines if side else np.abs(lines)
+    return np.maximum(outward[..., 0], outward[..., -1])
+
+
+def limit_for_runs(heights: Floats, arl: float) -> float:
+    """The least limit at which these runs (one a row) show an ARL of `arl`.
+
+    The ARL is the time watched over the number of alarms, so that a run without one counts too.
+    """
+    highest = np.maximum.accumulate(heights, axis=1)
+    candidates = np.sort(highest, axis=None)
+    finals = np.sort(highest[:, -1])
+    alarms = finals.size - np.searchsorted(finals, candidates, side="right")
+    watched = np.arange(1, candidates.size + 1) + alarms
+    return float(candidates[np.argmax(watched >= arl * alarms)])

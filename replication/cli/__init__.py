@@ -1,0 +1,1 @@
+"""The `replication` command. Nothing numerical is imported until a command runs."""

@@ -1,0 +1,87 @@
+"""`replication monitor`."""
+
+import json
+import warnings
+from argparse import Namespace
+from contextlib import ExitStack
+from pathlib import Path
+
+import replication as spc
+from replication.charts.atomic import replacing
+from replication.charts.front_door import SeriesWarning
+from replication.cli.outcome import Outcome
+from replication.files import Readings, read_readings
+
+_READING = ("column", "time", "sheet", "decimal", "day_first", "encoding")
+_FITTING = (
+    "train",
+    "model",
+    "order",
+    "period",
+    "scheme",
+    "sided",
+    "arl0",
+    "shift",
+    "guarantee",
+    "seed",
+)
+_OUTPUTS = ("report", "plot", "csv", "save")
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def monitor(options: Namespace, caught: list[warnings.WarningMessage]) -> None:
+    _check_paths(options)
+    readings = read_readings(options.file, **{name: getattr(options, name) for name in _READING})
+    for note in readings.notes:
+        warnings.warn(note, spc.FileWarning, stacklevel=1)
+    warnings.simplefilter("ignore", SeriesWarning)  # the reader has said it, with the file's rows
+    result = _run(options, readings)
+    outcome = Outcome(options, readings, result, [str(warning.message) for warning in caught])
+    _write(options, outcome)
+    print(json.dumps(outcome.as_json(), indent=2) if options.json else outcome.as_text())
+
+
+def _run(options: Namespace, readings: Readings) -> spc.Monitoring:
+    given = {name: value for name in _FITTING if (value := getattr(options, name)) is not None}
+    if options.load is None:
+        return spc.monitor(readings.series, **given)
+    if given:
+        raise ValueError(
+            f"a loaded chart is already made; leave out --{next(iter(given))} or --load"
+        )
+    chart = spc.Chart.load(options.load)
+    if options.save and (overlap := chart._overlap(readings.series.index)):
+        raise ValueError(f"nothing was saved, as points would count twice. {overlap}")
+    return chart.monitor(readings.series)
+
+
+def _check_paths(options: Namespace) -> None:
+    if options.plot and Path(options.plot).suffix.lower() not in _PICTURES:
+        raise ValueError(f"--plot {options.plot} must end in one of {', '.join(_PICTURES)}")
+    taken = {Path(options.file).resolve(): "the data file"}
+    if options.load:
+        taken[Path(options.load).resolve()] = "--load"
+    for name in _OUTPUTS:
+        if path := getattr(options, name):
+            owner = taken.get(Path(path).resolve())
+            if owner and (name, owner) != ("save", "--load"):
+                raise ValueError(f"--{name} {path} would overwrite {owner}; give another name")
+            taken[Path(path).resolve()] = f"--{name}"
+
+
+def _write(options: Namespace, outcome: Outcome) -> None:
+    """Write every output or none, so that a failed run can simply be repeated."""
+    with ExitStack() as stack:
+        drafts = {
+            name: stack.enter_context(replacing(path))
+            for name in reversed(_OUTPUTS)  # the saved chart is then the last to be replaced
+            if (path := getattr(options, name))
+        }
+        if "csv" in drafts:
+            outcome.write_csv(drafts["csv"])
+        if "plot" in drafts or "report" in drafts:
+            from replication.cli.pictures import write_pictures
+
+            write_pictures(outcome, drafts.get("plot"), drafts.get("report"))
+        if "save" in drafts:
+            outcome.result.chart.save(drafts["save"])

@@ -1,0 +1,174 @@
+"""The commands and their options."""
+
+import argparse
+from typing import Any, NoReturn
+
+from replication import examples
+from replication.charts.catalogue import DEFAULT_ARL0, DEFAULT_SHIFT, MODELS, SCHEMES
+
+_SIDES = ("two", "upper", "lower")
+_MONITOR_EXAMPLES = """\
+examples:
+  replication monitor data.csv                       look back over the whole file
+  replication monitor data.xlsx --column pH --train 100 --guarantee 0.9 --report chart.html
+  replication monitor monday.csv --save chart.json
+  replication monitor tuesday.csv --load chart.json --save chart.json
+
+The exit status is 0 if it ran, with or without alarms, and 2 on bad input.
+Warnings go to standard error."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a later option shares its start.
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(allow_abbrev=False, formatter_class=formatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message}; see {self.prog} --help\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="replication",
+        description="Control charts for autocorrelated data.",
+        epilog="try it:\n  replication example > nile.csv\n"
+        "  replication monitor nile.csv --train 25 --report nile.html",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, module: str, summary: str, epilog: str = "") -> argparse.ArgumentParser:
+        description = f"{summary[0].upper()}{summary[1:]}."
+        added = commands.add_parser(name, help=summary, description=description, epilog=epilog)
+        added.set_defaults(handler=(module, name))
+        return added
+
+    _monitor_options(
+        command(
+            "monitor", "monitor", "chart a column of a file, and list the alarms", _MONITOR_EXAMPLES
+        )
+    )
+    arl = command(
+        "arl",
+        "run_lengths",
+        "compute a scheme's run lengths after a step in an ARIMA process",
+        "example:\n  replication arl --scheme cusum --k 0.5 --limit 5 --lam 0.2 --shift 0 2 4",
+    )
+    group = _scheme_options(arl, "")
+    group.add_argument("--limit", type=float, required=True, help="in error SDs")
+    group.add_argument("--start", choices=("cold", "warm"), default="cold", help="(default: cold)")
+    _process_options(arl).add_argument(
+        "--shift",
+        type=float,
+        nargs="+",
+        default=[0.0, 1.0, 2.0, 3.0],
+        help="step sizes in error SDs (default: 0 1 2 3)",
+    )
+    design = command(
+        "design",
+        "run_lengths",
+        "find the limit, and the best k or gamma, for an ARIMA process",
+        "example:\n  replication design --arl0 500 --ar 0.5 --d 1 --ma -0.8 --shift 3",
+    )
+    target = _scheme_options(design, "the best for --shift").add_mutually_exclusive_group()
+    target.add_argument("--arl0", type=float, help=f"in-control ARL (default: {DEFAULT_ARL0:g})")
+    target.add_argument("--p10", type=float, help="or the chance of a false alarm in 10 points")
+    _process_options(design).add_argument(
+        "--shift",
+        type=float,
+        default=DEFAULT_SHIFT,
+        help=f"the step to detect, in error SDs (default: {DEFAULT_SHIFT:g})",
+    )
+    command("example", "example", "print a bundled series as CSV").add_argument(
+        "name", nargs="?", choices=examples.NAMES, default="nile", help="(default: nile)"
+    )
+    return parser
+
+
+def _monitor_options(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [options]"
+    parser.add_argument("file", metavar="FILE", help="a CSV, TSV, blank-separated or .xlsx file")
+
+    add = parser.add_argument_group(
+        "reading the file (needed only where it is ambiguous)"
+    ).add_argument
+    add("--column", metavar="NAME_OR_NUMBER", help="the readings; numbers count from 1")
+    add("--time", metavar="NAME_OR_NUMBER", help="the time stamps")
+    add("--sheet", metavar="NAME_OR_NUMBER", help="the sheet of a workbook")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    add("--day-first", action="store_true", default=None, help="01/02 is 1 February")
+    add("--month-first", dest="day_first", action="store_false", help="01/02 is 2 January")
+    add("--encoding", help="the code page of a file that is not Unicode, such as cp1250")
+
+    # These have no defaults here, so that one given beside --load can be refused.
+    add = parser.add_argument_group("making the chart").add_argument
+    add(
+        "--train",
+        type=int,
+        metavar="N",
+        help="fit on the first N rows and monitor the rest (default: fit and monitor all)",
+    )
+    add(
+        "--model",
+        type=str.lower,
+        choices=("auto", *MODELS),
+        metavar="NAME",
+        help=f"auto (default), {', '.join(MODELS)}",
+    )
+    add("--order", type=_order, metavar="P[,D,Q]", help="P for ar, xwam, sxwam; P,D,Q for arima")
+    add("--period", type=int, metavar="N", help="the length of a season, such as 12")
+    add("--scheme", type=str.lower, choices=SCHEMES, help="(default: cusum)")
+    add("--sided", choices=_SIDES, help="which way to watch (default: two)")
+    add("--arl0", type=float, help=f"mean points to a false alarm (default: {DEFAULT_ARL0:g})")
+    add(
+        "--shift",
+        type=float,
+        help=f"tune for a step of this many error SDs (default: {DEFAULT_SHIFT:g})",
+    )
+    add(
+        "--guarantee",
+        type=float,
+        metavar="P",
+        help="widen the limit so that --arl0 is met with probability P, such as 0.9",
+    )
+    add("--seed", type=int, help="for the guarantee's bootstrap (default: 1)")
+    add("--load", metavar="FILE.json", help="continue a saved chart instead of making one")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--report", metavar="FILE.html", help="write a self-contained page")
+    add("--plot", metavar="FILE.png", help="write the picture: .png, .svg or .pdf")
+    add("--csv", metavar="FILE.csv", help="write one row for each monitored point")
+    add("--save", metavar="FILE.json", help="save the chart, ready for the next file")
+
+
+def _scheme_options(parser: argparse.ArgumentParser, unset: str) -> argparse._ArgumentGroup:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    group = parser.add_argument_group("the scheme")
+    add = group.add_argument
+    add("--scheme", type=str.lower, choices=SCHEMES, default="cusum", help="(default: cusum)")
+    add("--sided", choices=_SIDES, default="two", help="(default: two)")
+    add("--k", type=float, help=f"reference value of a CUSUM (default: {unset or 0.5})")
+    add("--gamma", type=float, help=f"weight of an EWMA (default: {unset or 0.1})")
+    add("--window", type=int, help="window of the likelihood-ratio scheme (default: 5)")
+    add("--decay", type=float, help="the pattern that it looks for (default: the process's)")
+    return group
+
+
+def _process_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group(
+        "the process (default: independent readings)",
+        "w[t] = ar1 w[t-1] + ... + e[t] + ma1 e[t-1] + ..., with w differenced d times",
+    )
+    group.add_argument("--ar", type=float, nargs="+", default=[], help="coefficients ar1 ar2 ...")
+    group.add_argument("--d", type=int, default=0, help="number of differences")
+    group.add_argument("--ma", type=float, nargs="+", default=[], help="coefficients ma1 ma2 ...")
+    group.add_argument("--lam", type=float, help="or an IMA: 0 is noise, 1 a random walk")
+    return group
+
+
+def _order(text: str) -> int | tuple[int, ...]:
+    parts = text.strip("()").split(",")
+    if len(parts) not in (1, 3) or not all(part.strip().isdecimal() for part in parts):
+        raise argparse.ArgumentTypeError(f"{text!r} is not an order such as 2 or 1,1,1")
+    return int(parts[0]) if len(parts) == 1 else tuple(map(int, parts))

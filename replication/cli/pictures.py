@@ -1,0 +1,79 @@
+"""The picture and the self-contained page of `replication monitor`."""
+
+import base64
+import io
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+
+import matplotlib
+import pandas as pd
+
+from replication.charts.wording import count_of
+from replication.cli.outcome import Outcome
+from replication.cli.text import printable
+
+_MOST_LISTED = 1000
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: white;
+       max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.6rem } h2 { font-size: 1.2rem } img { width: 100% }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem }
+dt { font-weight: 600 } dd { margin: 0 }
+.warning { border-left: 4px solid #E69F00; background: #FFF7E5; padding: .4rem .8rem }
+.table { overflow-x: auto }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap }
+th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #ddd }
+"""
+
+
+def write_pictures(outcome: Outcome, plot: Path | None, report: Path | None) -> None:
+    matplotlib.use("Agg")
+    result = outcome.result
+    if outcome.readings.time_labels is None:
+        result = replace(result, _index=pd.Index(outcome.points["row"], name="Row"))
+    figure = result.plot()
+    if plot:
+        figure.savefig(plot, dpi=150)
+    if report:
+        image = io.BytesIO()
+        figure.suptitle("")
+        figure.savefig(image, format="png", dpi=150)
+        report.write_text(_page(outcome, image.getvalue()), encoding="utf-8", errors="replace")
+
+
+def _page(outcome: Outcome, image: bytes) -> str:
+    count = len(outcome.alarms)
+    title = escape(printable(f"{outcome.readings.series.name}: {count_of(count, 'alarm')}"))
+    facts = "".join(
+        f"<dt>{topic}</dt><dd>{escape(printable(text))}</dd>"
+        for topic, text in outcome.facts().items()
+    )
+    warnings = "".join(f'<p class="warning">{escape(printable(w))}</p>' for w in outcome.warnings)
+    alarms = ""
+    if count:
+        cut = f"<p>These are the first {_MOST_LISTED:,}; --csv lists them all.</p>"
+        alarms = (
+            "<h2>Alarms</h2><p>After an alarm the scheme starts afresh. A CUSUM or EWMA adds up "
+            "evidence, so its cause may lie some rows earlier.</p>"
+            f"{cut if count > _MOST_LISTED else ''}<div class='table'>"
+            f"{outcome.alarm_table(_MOST_LISTED).to_html(index=False, border=0)}</div>"
+        )
+    return f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>{_STYLE}</style>
+</head>
+<body>
+<h1>{title}</h1>
+<dl>{facts}</dl>
+{warnings}
+<img alt="The series with its forecasts, the errors, and the alarms"
+ src="data:image/png;base64,{base64.b64encode(image).decode()}">
+{alarms}
+</body>
+</html>
+"""
