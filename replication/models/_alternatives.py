@@ -17,25 +17,27 @@ from replication.models._yule_walker import (
 )
 
 GRID = np.arange(-9, 10) / 10
+_REACH = GRID.max()
 #: XWAM's candidates unless others are given: AR(1) with each coefficient of the grid.
 FIRST_ORDER_MODELS: tuple[tuple[float, ...], ...] = tuple((value,) for value in GRID.tolist())
 
 
 @cache
-def bank(order: int) -> Floats:
-    """Every stationary model of at most this order with coefficients on the grid, in columns."""
-    models = np.array(np.meshgrid(*[GRID] * order, indexing="ij")).reshape(order, -1)
+def bank(order: int, reach: float = _REACH) -> Floats:
+    """Every stationary model of at most this order on the grid up to `reach`, in columns."""
+    grid = GRID[abs(GRID) <= reach]
+    models = np.array(np.meshgrid(*[grid] * order, indexing="ij")).reshape(order, -1)
     return models[:, is_stationary(models)]
 
 
 @cache
-def _bank_index(order: int) -> Any:
+def _bank_index(order: int, reach: float) -> Any:
     from scipy.spatial import KDTree
 
-    return KDTree(model_autocorrelations(bank(order)).T)
+    return KDTree(model_autocorrelations(bank(order, reach)).T)
 
 
-def nearest_in_bank(estimates: Estimates, count: int = 1) -> Floats:
+def nearest_in_bank(estimates: Estimates, count: int = 1, *, reach: float = _REACH) -> Floats:
     """The `count` models nearest each estimate by eq. 14, indexed by lag, series and rank.
 
     An estimate of order p is compared on p lags with the models of order p or less.
@@ -44,16 +46,19 @@ def nearest_in_bank(estimates: Estimates, count: int = 1) -> Floats:
     for order in np.unique(estimates.order).tolist():
         these = estimates.order == order
         targets = estimates.autocorrelations[:order, these].T
-        _, found = _bank_index(order).query(targets, k=range(1, count + 1), p=1)
-        nearest[:order, these] = bank(order)[:, found]
+        _, found = _bank_index(order, reach).query(targets, k=range(1, count + 1), p=1)
+        nearest[:order, these] = bank(order, reach)[:, found]
     return nearest
 
 
 def draw_templates(
     candidates: Sequence[Sequence[float]], length: int, sets: int, generator: np.random.Generator
 ) -> Floats:
-    """Series with unit innovations, indexed by time, set and candidate."""
-    return np.stack([stationary_series(model, length, sets, generator) for model in candidates], 2)
+    """Series with unit innovations, indexed by set, time and candidate."""
+    templates = np.empty((sets, length, len(candidates)))
+    for index, model in enumerate(candidates):
+        templates[:, :, index] = stationary_series(model, length, sets, generator).T
+    return templates
 
 
 def nearest_templates(series: Floats, templates: Floats, count: int) -> tuple[Integers, Floats]:
@@ -61,10 +66,7 @@ def nearest_templates(series: Floats, templates: Floats, count: int) -> tuple[In
 
     As printed, a share is proportional to the distance, so the nearest template gets the least.
     """
-    length, sets, candidates = templates.shape
-    distances = warping_distances(
-        np.repeat(series, candidates, axis=1), templates.reshape(length, -1)
-    ).reshape(sets, candidates)
+    distances = warping_distances(series, templates)
     nearest = np.argsort(distances, axis=1, kind="stable")[:, :count]
     kept = np.take_along_axis(distances, nearest, axis=1)
     return nearest, kept / kept.sum(axis=1, keepdims=True)

@@ -53,27 +53,24 @@ def residual_sums(
 
 @njit(cache=True, nogil=True)
 def warping_distances(series: Floats, templates: Floats) -> Floats:
-    """The dynamic time warping distance between each column of `series` and that of `templates`.
+    """Dynamic time warping distances from `series[:, j]` to each `templates[j, :, i]`.
 
-    It is the least sum of absolute differences along a path from both starts to both ends.
+    A distance is the least sum of absolute differences along a path from both starts to both ends.
     """
-    length, width = templates.shape
-    above, row = np.full((length + 1, width), np.inf), np.full((length + 1, width), np.inf)
-    for i in range(width):
-        above[0, i] = 0.0
-    for t in range(len(series)):
-        value = series[t]
-        for s in range(length):
-            template, corner, up, left, cell = (
-                templates[s],
-                above[s],
-                above[s + 1],
-                row[s],
-                row[s + 1],
-            )
-            for i in range(width):
-                cell[i] = abs(value[i] - template[i]) + min(corner[i], up[i], left[i])
-        above, row = row, above
+    sets, length, width = templates.shape
+    distances = np.empty((sets, width))
+    above, row = np.empty((length + 1, width)), np.empty((length + 1, width))
+    for j in range(sets):
+        above[:] = np.inf
+        above[0] = 0.0
+        for t in range(len(series)):
+            value = series[t, j]
+            row[0] = np.inf
+            for s in range(length):
+                for i in range(width):
+                    shortest = min(above[s, i], above[s + 1, i], row[s, i])
+                    row[s + 1, i] = abs(value - templates[j, s, i]) + shortest
+            above, row = row, above
         for i in range(width):
-            row[0, i] = np.inf
-    return above[length].copy()
+            distances[j, i] = above[length, i]
+    return distances
