@@ -8,6 +8,14 @@ vander_wiel:
 
 hryniewicz:
   seed: 1
+  independent_charts: 204000
+  dependent_charts: 52000
+  xwam_charts: 20000
+  sxwam_charts: 40000
+  runs_per_chart: 3
+  comparison_charts: 4000
+  checked_charts: 200
+  runs_per_checked_chart: 500
 
 karaoglan:
   seed: 1

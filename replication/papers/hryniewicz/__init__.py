@@ -1,0 +1,1 @@
+"""Hryniewicz and Kaczmarek-Majer (2016): the sXWAM control chart for residuals."""

@@ -1,0 +1,42 @@
+"""Our results, matched with the cells that the paper prints."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from replication.papers.hryniewicz import layout
+from replication.study.verdicts import Finding
+
+Cell = tuple[str, str, str]
+
+
+def distribution_findings(cells: Iterable[Cell], distributions: pd.DataFrame) -> list[Finding]:
+    """Those of `cells` that belong to Tables 1 to 4."""
+    results = {
+        (row.rho, row.chart, row.size, row.cap, row.statistic): row
+        for row in distributions.itertuples()
+    }
+    findings = []
+    for item, row, column in cells:
+        if layout.is_weighted(item):
+            continue
+        subject, statistic = column.split()
+        rho, chart = (0.0, subject) if item == "table1" else (float(subject[4:]), "residuals")
+        cap = layout.SHORT_CAP if item == "table4" else layout.LONG_CAP
+        ours = results[rho, chart, int(row.removeprefix("n=")), cap, statistic]
+        findings.append(Finding(item, row, column, ours.value, ours.se, ours.paper_se))
+    return findings
+
+
+def weighted_findings(cells: Iterable[Cell], arls: pd.DataFrame) -> list[Finding]:
+    """Those of `cells` in Tables 5 to 16, under each reading that `arls` holds for them."""
+    results: dict[tuple[object, ...], list] = {}
+    for ours in arls.itertuples():
+        key = (ours.chart, ours.process, ours.size, ours.shift, f"w={ours.weight:.1f}")
+        results.setdefault(key, []).append(ours)
+    return [
+        Finding(item, row, column, ours.arl, ours.se, ours.paper_se, ours.reading)
+        for item, row, column in cells
+        if layout.is_weighted(item)
+        for ours in results.get((*layout.weighted_setting(item, row), column), [])
+    ]

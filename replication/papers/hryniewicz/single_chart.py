@@ -1,0 +1,143 @@
+"""The in-control ARL and median run length of one estimated chart, without running it.
+
+The residuals of a fitted model are a stationary Gaussian series. If one of them signals with
+probability q, then, reading the series backwards,
+
+    P(first signal at step t) = q P(no signal in the t - 1 steps after a signal).
+
+So the hazard at step t is q times a ratio near 1, which a few short paths estimate well however
+rare a signal is. The approximation is to hold that ratio once the process has lost its memory.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from replication.checks import Floats
+from replication.models import _yule_walker as yule_walker
+from replication.models._yule_walker import HIGHEST_ORDER
+from replication.papers.hryniewicz._kernels import quiet_after_signal
+from replication.papers.hryniewicz.designs import Charts
+from replication.papers.hryniewicz.layout import LIMIT, LONG_CAP
+from replication.papers.hryniewicz.weighted import run_lengths
+from replication.simulation import in_chunks
+
+# A chart follows _LEVELS * _COPIES paths, taken from a pool that the charts of a chunk share.
+_LEVELS, _COPIES, _POOL = 8, 32, 4096
+_FORGOTTEN = 0.02
+
+
+def plain_charts(samples: Floats, *, filtered: bool = True) -> Charts:
+    """The residual chart of each column, or, if not `filtered`, the X chart of its readings."""
+    level = samples.mean(axis=0)
+    centred = samples - level
+    if filtered:
+        model, order, _ = yule_walker.estimate(centred)
+    else:
+        model, order = np.zeros((0, level.size)), np.zeros(level.size, dtype=np.int64)
+    centre, sigma = yule_walker.residual_moments(centred, model, order)
+    centre += level * (1 - model.sum(axis=0))
+    model = yule_walker.padded(model)
+    return Charts(model, model, order, np.ones(1), centre[None], sigma[None])
+
+
+def path_pool(rho: float, generator: np.random.Generator) -> np.ndarray:
+    """Paths of an AR(1) process, long enough for it and a fitted filter to forget a signal."""
+    memory = math.ceil(math.log(_FORGOTTEN, abs(rho))) if rho else 0
+    length = HIGHEST_ORDER + 2 * HIGHEST_ORDER + 1 + memory
+    return yule_walker.stationary_series((rho,), length, _POOL, generator).astype(np.float32)
+
+
+def hazards(rho: float, charts: Charts, pool: np.ndarray, generator: np.random.Generator) -> Floats:
+    """Each chart's chance of a first signal at residual 1, 2, ...; the last holds ever after."""
+    covariances = _residual_covariances(rho, charts.estimated, len(pool) - HIGHEST_ORDER)
+    sd = np.sqrt(covariances[:, :1])
+    centre, half_width = charts.centre.T, LIMIT * charts.sigma.T
+    below, above = ndtr((centre - half_width) / sd), ndtr(-(centre + half_width) / sd)
+    if not charts.skipped.any() and rho == 0:
+        return below + above
+
+    # Residuals beyond the limits, one from each equal slice of the two tails.
+    tail = (np.arange(_LEVELS) + generator.random(sd.shape)) / _LEVELS * (below + above)
+    is_low = tail < below
+    depth = ndtri(np.maximum(np.where(is_low, tail, tail - below), np.finfo(float).tiny))
+    single = partial(np.ascontiguousarray, dtype=np.float32)
+    ratios = quiet_after_signal(
+        pool,
+        generator.integers(_POOL - _LEVELS * _COPIES + 1, size=len(sd)),
+        single(charts.estimated.T),
+        single(covariances / sd**2),
+        single(sd * np.where(is_low, depth, -depth)),
+        _COPIES,
+        single(half_width[:, 0]),
+        single(centre[:, 0]),
+    )
+    return np.minimum((below + above) * ratios, 1)
+
+
+def _residual_covariances(rho: float, models: Floats, steps: int) -> Floats:
+    taps = np.vstack([np.ones(models.shape[1]), -models])
+    lags = np.arange(steps)
+    covariances = np.zeros((steps, models.shape[1]))
+    for gap in range(len(taps)):
+        overlap = (taps[gap:] * taps[: len(taps) - gap]).sum(axis=0) / (1 if gap else 2)
+        covariances += np.outer(rho ** (lags + gap) + rho ** abs(lags - gap), overlap)
+    return covariances.T / (1 - rho**2)
+
+
+def arl_and_median(hazard: Floats, skipped: np.ndarray, cap: int) -> tuple[Floats, Floats]:
+    """The mean and median run length of each chart, when a run stops at `cap` at the latest."""
+    steps = hazard.shape[1]
+    survival = np.cumprod(1 - hazard, axis=1)
+    last = np.clip(hazard[:, -1], 1e-300, 1 - 1e-16)
+    rate = np.log1p(-last)
+    tail = -np.expm1(rate * (cap - skipped - steps)) / last
+    arl = skipped + 1 + survival[:, :-1].sum(axis=1) + survival[:, -1] * tail
+    beyond = np.ceil(np.log(0.5 / np.maximum(survival[:, -1], 0.5)) / rate)
+    median = skipped + 1 + (survival[:, :-1] > 0.5).sum(axis=1) + beyond
+    return arl, np.minimum(median, cap)
+
+
+def approximation_error(
+    rhos: Iterable[float], sizes: Iterable[int], *, charts: int, runs: int, seed: int
+) -> pd.DataFrame:
+    """The error of a chart's ARL, in percent, against running the same chart `runs` times.
+
+    The scatter is net of the noise of those runs.
+    """
+    rows = []
+    for rho, size in product(rhos, sizes):
+        task = partial(_error_sums, rho, size, runs)
+        label = f"hryniewicz approximation {rho} {size}"
+        chunks = in_chunks(task, charts, seed=seed, label=label, chunk_size=20)
+        mean, square, noise = np.asarray(sum(chunks)) / charts
+        variance = square - mean**2
+        rows.append(
+            {
+                "rho": rho,
+                "size": size,
+                "bias": 100 * mean,
+                "se": 100 * math.sqrt(variance / charts),
+                "scatter": 100 * math.sqrt(max(variance - noise, 0)),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _error_sums(
+    rho: float, size: int, runs: int, count: int, generator: np.random.Generator
+) -> Floats:
+    charts = plain_charts(yule_walker.stationary_series((rho,), size, count, generator))
+    hazard = hazards(rho, charts, path_pool(rho, generator), generator)
+    fast, _ = arl_and_median(hazard, charts.skipped, LONG_CAP)
+    lengths = run_lengths((rho,), charts, runs, generator, shifts=[0], cap=LONG_CAP)[:, :, 0, 0]
+    literal = lengths.mean(axis=1)
+    noise = lengths.var(axis=1, ddof=1) / runs / literal**2
+    # Dividing by a noisy mean raises a ratio by that mean's relative variance.
+    error = fast / literal - 1 - noise
+    return np.array([error.sum(), (error**2).sum(), noise.sum()])
