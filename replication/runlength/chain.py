@@ -8,6 +8,7 @@ import numpy as np
 
 from replication.checks import Floats
 from replication.runlength import _kernels
+from replication.runlength._kernels import SENDS_HOME, SIGNALS, UNREACHED
 from replication.schemes import Cusum, Ewma, Scheme, Shewhart
 
 # The widest range of a statistic, in SDs of its step, that the engine takes on.
@@ -25,8 +26,10 @@ class Chain(NamedTuple):
 
     motion: _kernels.Motion
     rule: Floats
-    low_signals: bool
+    floor: int
     sides: int
+    #: Four nodes a panel fewer: enough for a solve alone, which conserves mass exactly.
+    lean_rule: Floats
 
     def cold_start(self) -> Floats:
         mass = np.zeros((self.sides, self.rule.shape[1] + 1))
@@ -47,11 +50,11 @@ class Chain(NamedTuple):
 
     def cold_arl(self, mean: float) -> float:
         """The ARL under a constant mean. From a cold start, the rates of the two sides add."""
-        motion, rule, low_signals, sides = self
-        upper = _kernels.excursions(motion, rule, low_signals, mean, 2)
+        motion, _, floor, sides, rule = self
+        upper = _kernels.excursions(motion, rule, floor, mean, 2)
         rate = upper.item(1, -1) / upper.item(0, -1)
         if sides == 2:
-            lower = _kernels.excursions(motion, rule, low_signals, -mean, 2) if mean else upper
+            lower = _kernels.excursions(motion, rule, floor, -mean, 2) if mean else upper
             rate += lower.item(1, -1) / lower.item(0, -1)
         return 1 / rate if rate > 0 else math.inf
 
@@ -98,8 +101,9 @@ class Chain(NamedTuple):
         step = sparse.csr_array((band, columns, width * np.arange(size + 1)), shape=shape)
         home = (np.arange(size), np.full(size, size - 1))
         # Quadrature error goes on the diagonal, as in `excursions`, so that no mass leaks.
-        step = step + sparse.diags_array(1 - step.sum(axis=1) - below - above)
-        if not self.low_signals:
+        leaving = above if self.floor == UNREACHED else above + below
+        step = step + sparse.diags_array(1 - step.sum(axis=1) - leaving)
+        if self.floor == SENDS_HOME:
             step = step + sparse.csr_array((below, home), shape=shape)
         return step, sparse.csr_array((above, home), shape=shape)
 
@@ -133,11 +137,11 @@ def as_chain(scheme: Scheme, limit: float, lowest: float = 0.0, fineness: float 
         gamma = float(scheme.gamma)
         high = limit / gamma
         low = -high if two else (min(lowest, 0.0) - _DEPTH * scheme._long_run_sd()) / gamma
-        motion, low_signals, sides = (1 - gamma, 0.0, low, high), two, 1
+        motion, floor, sides = (1 - gamma, 0.0, low, high), SIGNALS if two else UNREACHED, 1
     elif isinstance(scheme, Cusum):
-        motion, low_signals, sides = (1.0, float(scheme.k), 0.0, limit), False, 1 + two
+        motion, floor, sides = (1.0, float(scheme.k), 0.0, limit), SENDS_HOME, 1 + two
     elif isinstance(scheme, Shewhart):
-        motion, low_signals, sides = (1.0, limit, 0.0, 0.0), False, 1 + two
+        motion, floor, sides = (1.0, limit, 0.0, 0.0), SENDS_HOME, 1 + two
     else:
         raise ValueError(f"{scheme!r} has no numerical run length; use method='simulation'")
     span = motion[3] - motion[2]
@@ -149,7 +153,8 @@ def as_chain(scheme: Scheme, limit: float, lowest: float = 0.0, fineness: float 
         )
     panels = math.ceil(span / _PANEL)
     order = 4 * math.ceil(fineness * (2 * span / panels + 10) / 4) if panels else 0
-    return Chain(motion, _gauss_legendre(panels, order), low_signals, sides)
+    rule, lean_rule = _gauss_legendre(panels, order), _gauss_legendre(panels, order - 4)
+    return Chain(motion, rule, floor, sides, lean_rule)
 
 
 @lru_cache(maxsize=128)

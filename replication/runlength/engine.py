@@ -9,7 +9,7 @@ from replication.runlength.chain import as_chain
 from replication.runlength.numerical import NumericalRunLength
 from replication.runlength.result import RunLength
 from replication.runlength.simulated import SimulatedRunLength, simulate_runs
-from replication.schemes import Ewma, LikelihoodRatio, Scheme
+from replication.schemes import Cusum, Ewma, Scheme, Shewhart
 from replication.shifts import MeanPath, Means, as_mean_path
 
 _NO_TRANSIENT = np.empty(0)
@@ -33,11 +33,13 @@ def run_length(
     The likelihood-ratio scheme is simulated and the others are numerical, unless `method` says
     otherwise. A simulation takes `seed` and `runs`: by default 100,000, or fewer if they are long.
     """
-    if not isinstance(scheme, Scheme):
+    # Exact types come first: isinstance on an abstract class would be a twentieth of the call.
+    numerical = type(scheme) in (Cusum, Ewma, Shewhart)
+    if not numerical and not isinstance(scheme, Scheme):
         raise TypeError(f"pass a scheme, such as Cusum(k=0.5, limit=5), not {scheme!r}")
     if start != "cold" and start != "warm":
         raise ValueError(f"start must be 'cold' or 'warm', not {start!r}")
-    if method == "simulation" or (method is None and isinstance(scheme, LikelihoodRatio)):
+    if method == "simulation" or (method is None and not numerical):
         found = simulate_runs(
             scheme, as_mean_path(mean), runs=runs, seed=seed, warm=start == "warm"
         )

@@ -64,7 +64,7 @@ class RunLength(ABC):
     def _evaluate(self, steps: ArrayLike, which: int) -> Any:
         times = np.asarray(steps, dtype=float)
         if not np.isfinite(times).all():
-            raise ValueError(f"steps must be finite numbers, not {steps}")
+            raise ValueError(f"steps must be finite numbers, not {steps!r}")
         values = self._probabilities(np.floor(times.ravel()).clip(0))[which].clip(0, 1)
         return values.reshape(times.shape) if times.ndim else values.item()
 

@@ -77,8 +77,8 @@ def simulate_runs(
         steps = count * max(_MOST_STEPS / among / max(1, size / 10), _SHORT_RUN)
         out = Runs(np.empty(count, np.int64), np.empty(count), np.zeros(PEAK_BINS, np.int64))
         rule = (kind, constants, SIDES[scheme.sided], limit, np.zeros(size))
-        means = (path.transient, path.settled)
-        if not kernels.simulate(*rule, *means, burn_in, horizon, int(steps), generator, *out):
+        course = (path.transient, path.settled, burn_in, horizon, int(steps), generator)
+        if not kernels.simulate(*(*rule, *course, *out)):
             raise ValueError(
                 f"runs of {scheme!r} take over {steps / count:,.0f} steps each"
                 f"{', warming up included' if warm else ''}, too long to simulate {among:,} of "

@@ -1,0 +1,141 @@
+"""Time the run-length engine beside R's spc, and compare both with spc at 200 nodes.
+
+    python benchmarks/run_length.py
+
+Needs Rscript and spc (Debian: r-cran-spc). Exits with 1 if a target is missed. Each time is the
+least CPU time of several rounds, in which the two programs take turns.
+"""
+
+import math
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import replication as spc
+
+ROUNDS = 9
+# R's clock ticks in milliseconds.
+SECONDS_A_ROUND = 0.1
+FASTER = 5.0
+# Errors under this are rounding, in either program and in the reference.
+ROUNDING = 1e-12
+
+EWMA_SD = math.sqrt(0.1 / 1.9)
+CUSUM_ARL = 'xcusum.arl(0.5, {limit!r}, {mean}, sided = "two"{nodes})'
+EWMA_ARL = f'xewma.arl(0.1, {{limit!r}} / {EWMA_SD!r}, {{mean}}, sided = "two"{{nodes}})'
+CONVERGED = ", r = 200"
+
+
+class Case(NamedTuple):
+    name: str
+    #: Builds its scheme anew, so that nothing but the quadrature rule is kept between calls.
+    ours: Callable[[], float]
+    theirs: str
+    #: The least ratio of spc's time to ours.
+    target: float
+    #: R code for the relative error in the ARL that a result implies, where spc can tell.
+    error: Callable[[float], str] | None
+
+
+def cases(
+    name: str, build: Callable[..., spc.Scheme], limit: float, arl: str, crit: str
+) -> list[Case]:
+    """Four cases for one scheme. `arl` and `crit` are the R code for its ARL and its limit."""
+
+    def constant(mean: float) -> Case:
+        return Case(
+            f"{name} ARL, mean {mean:g}",
+            lambda: spc.run_length(build(limit), mean).arl,
+            arl.format(limit=limit, mean=mean, nodes=""),
+            FASTER,
+            lambda found: f"{found!r} / {arl.format(limit=limit, mean=mean, nodes=CONVERGED)} - 1",
+        )
+
+    search = Case(
+        f"{name} limit for ARL0 500",
+        lambda: build().design(arl0=500).limit or math.nan,
+        crit,
+        FASTER,
+        lambda found: f"{arl.format(limit=found, mean=0, nodes=CONVERGED)} / 500 - 1",
+    )
+    decaying = Case(
+        f"{name} ARL, mean 2 decaying at 0.9 (spc: constant)",
+        lambda: spc.run_length(build(limit), spc.decaying_shift(2.0, decay=0.9)).arl,
+        arl.format(limit=limit, mean=2, nodes=""),
+        0.5,
+        None,
+    )
+    return [constant(0.0), constant(1.0), search, decaying]
+
+
+CASES = [
+    *cases(
+        "CUSUM", partial(spc.Cusum, 0.5), 5.0, CUSUM_ARL, 'xcusum.crit(0.5, 500, sided = "two")'
+    ),
+    *cases(
+        "EWMA",
+        partial(spc.Ewma, 0.1),
+        0.65,
+        EWMA_ARL,
+        f'xewma.crit(0.1, 500, sided = "two") * {EWMA_SD!r}',
+    ),
+]
+
+
+def in_python(task: Callable[[], float], calls: int) -> float:
+    """The CPU seconds of one call."""
+    before = time.process_time()
+    for _ in range(calls):
+        task()
+    return (time.process_time() - before) / calls
+
+
+def in_r(r: subprocess.Popen[str], code: str, calls: int = 0) -> tuple[float, float]:
+    """The value of some code, and the CPU seconds of one call."""
+    assert r.stdin is not None
+    assert r.stdout is not None
+    print(f"{calls};{code}", file=r.stdin, flush=True)
+    answer = r.stdout.readline().split()
+    if not answer:
+        sys.exit("R stopped; install its package spc (Debian: r-cran-spc)")
+    return float(answer[0]), float(answer[1])
+
+
+def measure(r: subprocess.Popen[str], case: Case) -> bool:
+    """Print one row; return whether it meets its targets."""
+    values = in_r(r, case.theirs)[0], case.ours()
+    their_calls = math.ceil(SECONDS_A_ROUND / in_r(r, case.theirs, 200)[1])
+    our_calls = math.ceil(SECONDS_A_ROUND / in_python(case.ours, 200))
+    rounds = [
+        (in_r(r, case.theirs, their_calls)[1], in_python(case.ours, our_calls))
+        for _ in range(ROUNDS)
+    ]
+    theirs, ours = (min(times) for times in zip(*rounds, strict=True))
+    met, shown = theirs / ours >= case.target, ["", ""]
+    if case.error is not None:
+        errors = [abs(in_r(r, case.error(value))[0]) for value in values]
+        met &= errors[1] <= max(errors[0], ROUNDING)
+        shown = [f"{error:.0e}" for error in errors]
+    times = f"{theirs * 1e6:.0f} | {ours * 1e6:.1f} | {theirs / ours:.1f}"
+    print(f"| {case.name} | {times} | {' | '.join(shown)} | {'met' if met else 'MISSED'} |")
+    return met
+
+
+def main() -> int:
+    if shutil.which("Rscript") is None:
+        sys.exit("Rscript was not found; install R and its package spc (Debian: r-cran-spc)")
+    command = ["Rscript", str(Path(__file__).with_suffix(".R"))]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as r:
+        print("| Case | spc, µs | Ours, µs | Ratio | spc's error | Our error | Target |")
+        print("|:--|--:|--:|--:|--:|--:|:--|")
+        met = [measure(r, case) for case in CASES]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
