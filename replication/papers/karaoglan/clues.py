@@ -1,0 +1,97 @@
+"""What the printed numbers alone reveal of the design. Nothing here is simulated."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from replication.papers.karaoglan import nrc
+from replication.papers.karaoglan.experiments import EXAMPLE_PHI
+from replication.papers.karaoglan.findings import table6_cell, table7_row
+from replication.papers.karaoglan.process import (
+    CAP,
+    PAPER_RUNS,
+    PHIS,
+    SHIFT_TIME,
+    SHIFTS,
+    SIZE,
+    STEP,
+    TIMES,
+)
+
+#: Gives a printed value from its item, row and column.
+Printed = Callable[[str, str, str], str]
+
+_TABLE5_COLUMNS = ("0.5sigma", "3.0sigma")
+# Half the last digit of Table 6, and a little for the error of a float.
+_ROUNDING = 0.5e-4 + 1e-12
+
+
+def noise_clue(printed: Printed) -> pd.DataFrame:
+    """The error SD that NRCVP implies under two forms of equation 8, checked against EWMAARZ."""
+    rows = {}
+    for column in _TABLE5_COLUMNS:
+        variation, mean, smoothed = (
+            float(printed("table5", row, column)) for row in ("NRCVP", "e_bar", "EWMAARZ")
+        )
+        as_printed = variation**2 * (1 - EXAMPLE_PHI**2)
+        for form, sd in (("as printed", as_printed), ("SD squared", np.sqrt(as_printed))):
+            implied = np.sqrt(sd**2 * (SIZE - 1) / SIZE + mean**2)
+            rows[form, column.replace("sigma", "σ")] = sd, implied, smoothed
+    table = pd.DataFrame(rows, index=["error SD", "implied EWMAARZ", "printed EWMAARZ"]).T
+    return table.sort_index(ascending=[False, True]).rename_axis(["equation 8", "column"])
+
+
+def step_clue(printed: Printed) -> pd.DataFrame:
+    """The shift between Table 5's columns, for each shape that it may have had.
+
+    The intercept, slope and mean error are linear in the data, so each gives the size on its own.
+    """
+    shapes = {
+        f"step at t = {start}": (start <= TIMES).astype(float)
+        for start in range(SHIFT_TIME - 1, SHIFT_TIME + 2)
+    }
+    shapes["inside the AR(1) recursion"] = (1 - EXAMPLE_PHI ** STEP.cumsum()) / (1 - EXAMPLE_PHI)
+    small, large = _TABLE5_COLUMNS
+    sizes = {}
+    for name, shape in shapes.items():
+        unit = nrc.statistics(shape, EXAMPLE_PHI)
+        effects = {"beta0": unit.intercept, "e_bar": unit.mean_error}
+        sizes[name] = [
+            (float(printed("table5", row, large)) - float(printed("table5", row, small))) / effect
+            for row, effect in effects.items()
+        ]
+    table = pd.DataFrame(sizes, index=["from the intercept", "from the mean error"]).T
+    return table.rename_axis("shape of the shift")
+
+
+def _rates(printed: Printed, phi: float) -> list[float]:
+    return [float(printed("table6", *table6_cell(phi, shift))) for shift in SHIFTS]
+
+
+def _signal_counts(rate: float, false_alarms: int) -> np.ndarray:
+    """Every S for which 1 - F/S rounds to the rate."""
+    counts = np.arange(1, PAPER_RUNS + 1)
+    return counts[np.abs(1 - false_alarms / counts - rate) <= _ROUNDING]
+
+
+def possible_false_alarms(printed: Printed, phi: float) -> list[int]:
+    """Every F for which all six shifted rates of a column are 1 - F/S, with whole numbers S."""
+    rates = _rates(printed, phi)[1:]
+    return [f for f in range(PAPER_RUNS + 1) if all(_signal_counts(r, f).size for r in rates)]
+
+
+def implied_counts(printed: Printed) -> pd.DataFrame:
+    """The most runs that can have signalled by Table 6, and the least ARL that this allows."""
+    rows = []
+    for phi in PHIS:
+        rates = _rates(printed, phi)
+        false_alarms = round(PAPER_RUNS * (1 - rates[0]))
+        for shift, rate in zip(SHIFTS, rates, strict=True):
+            signals = _signal_counts(rate, false_alarms).max() if shift else false_alarms
+            # At best, each run that signals does so at once.
+            least = (signals + CAP * (PAPER_RUNS - signals)) / PAPER_RUNS
+            arl = float(printed("table7", table7_row(phi, shift), "NRC"))
+            rows.append((phi, shift, rate, signals, least, arl, arl + 0.05 < least))
+    columns = ["phi", "shift", "rate", "signals", "least_arl", "printed_arl", "conflict"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,134 @@
+"""The experiments behind Figures 1 and 2 and Tables 5 to 7."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import replication as spc
+from replication.checks import Floats
+from replication.papers.karaoglan import nrc, process
+from replication.papers.karaoglan.process import MAIN_READING, PHIS, SHIFTS, STEP, TIMES, Reading
+from replication.simulation import in_chunks, random_stream
+
+EXAMPLE_PHI = 0.95
+#: The rows of Table 5, and our names for them.
+TABLE5_ROWS = {
+    "beta1": "slope",
+    "beta0": "intercept",
+    "e_bar": "mean_error",
+    "NRCVP": "variation",
+    "C_plus": "above",
+    "C_minus": "below",
+    "EWMAARZ": "smoothed",
+}
+RESIDUAL_SCHEMES = {
+    "EWMA_residual": spc.Ewma.from_multiple(0.05, 2.5),
+    "X_residual": spc.Shewhart(3.0),
+    "CUSUM_residual": spc.Cusum(0.5, 4.77),
+}
+
+
+def example(seed: int, shift: float, *, start: int = process.SHIFT_TIME) -> pd.DataFrame:
+    """One simulated series, shifted from `start` on, and its NRC chart (Figures 1 and 2)."""
+    (unshifted,) = process.in_control(1, random_stream(seed, "karaoglan example"), EXAMPLE_PHI)
+    shifted = unshifted + shift * MAIN_READING.shift_unit(EXAMPLE_PHI) * (start <= TIMES)
+    limits = nrc.fit_limits(shifted, EXAMPLE_PHI)
+    trend = limits.statistics.slope * TIMES
+    return pd.DataFrame(
+        {
+            "shift": shift,
+            "t": TIMES,
+            "unshifted": unshifted,
+            "shifted": shifted,
+            "centre": limits.statistics.intercept + trend,
+            "lower": limits.lower + trend,
+            "upper": limits.upper + trend,
+            "signal": (limits.excess(shifted) > 0) & (TIMES >= process.SHIFT_TIME),
+        }
+    )
+
+
+def example_runs(runs: int, seed: int, reading: Reading = MAIN_READING) -> pd.DataFrame:
+    """Table 5's quantities in many runs: one row for each run and shift."""
+
+    def chunk(count: int, rng: np.random.Generator) -> pd.DataFrame:
+        series = process.in_control(count, rng, EXAMPLE_PHI, noise_sd=reading.noise_sd)
+        tables = []
+        for shift in (0.0, 0.5, 3.0):
+            shifted = series + shift * reading.shift_unit(EXAMPLE_PHI) * STEP
+            limits = nrc.fit_limits(shifted, EXAMPLE_PHI)
+            lengths = process.capped_run_lengths(process.watched(limits.excess(shifted)) > 0)
+            found = {row: getattr(limits.statistics, name) for row, name in TABLE5_ROWS.items()}
+            tables.append(pd.DataFrame({"shift": shift, **found, "run_length": lengths}))
+        return pd.concat(tables)
+
+    chunks = in_chunks(chunk, runs, seed=seed, label="karaoglan table 5", chunk_size=process.CHUNK)
+    return pd.concat(chunks, ignore_index=True)
+
+
+def performance(
+    runs: int, seed: int, reading: Reading = MAIN_READING, phis: tuple[float, ...] = PHIS
+) -> pd.DataFrame:
+    """Tables 6 and 7 for the NRC chart. Each `_sd` over the root of the runs is a standard error.
+
+    `signalled` is the share of runs with a signal. `correct` is the share without one in control,
+    and after a shift it is 1 - F/S: F runs signal without the shift and S runs with it.
+    """
+    rows = []
+    for phi in phis:
+        task = partial(_outcomes, phi=phi, reading=reading)
+        chunks = in_chunks(
+            task, runs, seed=seed, label=f"karaoglan {phi}", chunk_size=process.CHUNK
+        )
+        signalled, lengths = np.concatenate(list(chunks), axis=-1)
+        for shift, signals, length in zip(SHIFTS, signalled, lengths, strict=True):
+            correct, correct_sd = _correct_rate(signalled[0], signals if shift else np.ones(runs))
+            rows.append(
+                {
+                    "phi": phi,
+                    "shift": shift,
+                    "runs": runs,
+                    "signalled": signals.mean(),
+                    "signalled_sd": signals.std(),
+                    "correct": correct,
+                    "correct_sd": correct_sd,
+                    "arl": length.mean(),
+                    "arl_sd": length.std(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _outcomes(count: int, rng: np.random.Generator, phi: float, reading: Reading) -> Floats:
+    """Whether each run signals, and its run length, with the same noise under every shift."""
+    series = process.in_control(count, rng, phi, noise_sd=reading.noise_sd)
+    limits = nrc.fit_limits(series, phi)
+    outcomes = np.empty((2, len(SHIFTS), count))
+    for index, shift in enumerate(SHIFTS):
+        shifted = series + shift * reading.shift_unit(phi) * STEP
+        if shift and reading.refit:
+            limits = nrc.fit_limits(shifted, phi)
+        signals = process.watched(limits.excess(shifted)) > 0
+        outcomes[:, index] = signals.any(axis=1), process.capped_run_lengths(signals)
+    return outcomes
+
+
+def _correct_rate(false_alarms: Floats, signals: Floats) -> tuple[float, float]:
+    """One minus a ratio of paired means, and its SD by the delta method."""
+    share = max(signals.mean(), 1 / signals.size)
+    ratio = false_alarms.mean() / share
+    return 1 - ratio, (false_alarms - ratio * signals).std() / share
+
+
+def residual_arls(reading: Reading) -> pd.DataFrame:
+    """Table 7's residual charts, computed without simulation, for known parameters."""
+    rows = []
+    for phi in PHIS:
+        model = spc.TrendAR1(slope=process.SLOPE, phi=phi, sigma=reading.noise_sd)
+        for shift in SHIFTS:
+            means = model.shift_response(shift * reading.shift_unit(phi) / model.sigma)
+            for chart, scheme in RESIDUAL_SCHEMES.items():
+                found = spc.run_length(scheme, means)
+                rows.append((phi, shift, chart, found.arl, found.sd))
+    return pd.DataFrame(rows, columns=["phi", "shift", "chart", "arl", "arl_sd"])

@@ -1,0 +1,65 @@
+"""The paper's simulated process (Section 4), and the ways in which its design can be read."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import lfilter
+
+from replication.checks import Floats
+
+SIZE = 500
+SLOPE = 0.2
+FIRST_VALUE = 10.0
+SHIFT_TIME = 51
+#: The largest ARL in Table 7's NRC column, which we take as the length of a run with no signal.
+CAP = 449
+PAPER_RUNS = 1000
+PHIS = (0.95, 0.475, -0.475, -0.95)
+SHIFTS = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
+CHUNK = 100
+
+TIMES = np.arange(1, SIZE + 1)
+STEP = (TIMES >= SHIFT_TIME).astype(float)
+
+Unit = Literal["table5", "process", "noise"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to read the design. The defaults are the main reading."""
+
+    noise_sd: float = 4.0
+    #: A shift of 1 is sqrt(4 / (1 - phi^2)), or the SD of the process, or that of the noise.
+    unit: Unit = "table5"
+    #: Whether the limits come from the shifted series itself, or from it without the shift.
+    refit: bool = True
+
+    def shift_unit(self, phi: float) -> float:
+        if self.unit == "noise":
+            return self.noise_sd
+        return (2.0 if self.unit == "table5" else self.noise_sd) / math.sqrt(1 - phi**2)
+
+
+MAIN_READING = Reading()
+
+
+def in_control(
+    runs: int, rng: np.random.Generator, phi: float, *, slope: float = SLOPE, noise_sd: float = 4.0
+) -> Floats:
+    """Equations 1 and 2, one run a row."""
+    noise = rng.normal(0, noise_sd, (runs, SIZE))
+    noise[:, 0] = FIRST_VALUE
+    return lfilter([1.0], [1.0, -phi], noise) + slope * TIMES
+
+
+def watched(values: Floats) -> Floats:
+    """The points from the time of the shift on."""
+    return values[..., SHIFT_TIME - 1 :]
+
+
+def capped_run_lengths(signals: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """The number of watched points up to the first signal, and at most CAP."""
+    return np.where(signals.any(axis=-1), np.minimum(signals.argmax(axis=-1) + 1, CAP), CAP)
