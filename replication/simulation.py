@@ -28,6 +28,8 @@ _inside_chunk = ContextVar("inside_chunk", default=False)
 
 def random_stream(seed: int, label: str, chunk: int = 0) -> np.random.Generator:
     """The generator of one chunk of the experiment `label`: a child of `seed`."""
+    # NumPy would take None as a request for a different stream every time.
+    check_count("seed", seed)
     key = (zlib.crc32(label.encode()), chunk)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
@@ -43,6 +45,7 @@ def in_chunks(
     of the caller, so memory does not grow with `runs` if the caller reduces as it goes.
     """
     check_count("runs", runs, 1)
+    check_count("seed", seed)
     check_count("chunk_size", chunk_size, 1)
     jobs = (
         partial(_run_chunk, task, min(chunk_size, runs - start), random_stream(seed, label, chunk))
