@@ -22,6 +22,8 @@ Coefficients = tuple[float, ...]
 
 # Where the largest root of an average that is not stationary is moved to.
 _DAMPED_ROOT = 0.99
+# The cost of time warping grows as the square of the length.
+_LONGEST_TEMPLATE = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +120,7 @@ class XWAM(_AveragedAR):
         The candidates are coefficient sequences, by default AR(1) from -0.9 to 0.9 in steps of
         0.1. Each gets one simulated template, drawn from `seed` and as long as the training
         series. That series, centred, in error SDs and with its gaps closed, is compared with
-        each template by dynamic time warping, at a cost that grows as the square of its length.
+        each template by dynamic time warping, on its last 1,000 values if it has more.
         Shares are proportional to the distances, as eq. 9 is printed.
         """
         weight, seed = check_number("weight", weight, 0, 1), check_count("seed", seed)
@@ -129,7 +131,7 @@ class XWAM(_AveragedAR):
         series = ar.training_series(train, order)
         estimated = ar.stationary_estimate(series, order).coefficients[:, 0]
         _, sigma = ar.level_and_scale(series, estimated)
-        scaled = ar.centred_column(series[~np.isnan(series)]) / sigma
+        scaled = ar.centred_column(series[~np.isnan(series)])[-_LONGEST_TEMPLATE:] / sigma
         templates = _templates(models, len(scaled), seed)
         nearest, shares = search.nearest_templates(scaled, templates, alternatives)
         parts = {
