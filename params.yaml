@@ -19,3 +19,7 @@ hryniewicz:
 
 karaoglan:
   seed: 1
+  runs: 10000
+  side_runs: 1000
+  comparison_runs: 1000
+  arl0: 370

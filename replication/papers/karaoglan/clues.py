@@ -7,7 +7,7 @@ import pandas as pd
 
 from replication.papers.karaoglan import nrc
 from replication.papers.karaoglan.experiments import EXAMPLE_PHI
-from replication.papers.karaoglan.findings import table6_cell, table7_row
+from replication.papers.karaoglan.findings import TABLE5_SHIFTS, table6_cell, table7_row
 from replication.papers.karaoglan.process import (
     CAP,
     PAPER_RUNS,
@@ -22,15 +22,15 @@ from replication.papers.karaoglan.process import (
 #: Gives a printed value from its item, row and column.
 Printed = Callable[[str, str, str], str]
 
-_TABLE5_COLUMNS = ("0.5sigma", "3.0sigma")
 # Half the last digit of Table 6, and a little for the error of a float.
 _ROUNDING = 0.5e-4 + 1e-12
+_ARL_ROUNDING = 0.05
 
 
 def noise_clue(printed: Printed) -> pd.DataFrame:
     """The error SD that NRCVP implies under two forms of equation 8, checked against EWMAARZ."""
     rows = {}
-    for column in _TABLE5_COLUMNS:
+    for column in TABLE5_SHIFTS:
         variation, mean, smoothed = (
             float(printed("table5", row, column)) for row in ("NRCVP", "e_bar", "EWMAARZ")
         )
@@ -52,7 +52,7 @@ def step_clue(printed: Printed) -> pd.DataFrame:
         for start in range(SHIFT_TIME - 1, SHIFT_TIME + 2)
     }
     shapes["inside the AR(1) recursion"] = (1 - EXAMPLE_PHI ** STEP.cumsum()) / (1 - EXAMPLE_PHI)
-    small, large = _TABLE5_COLUMNS
+    small, large = TABLE5_SHIFTS
     sizes = {}
     for name, shape in shapes.items():
         unit = nrc.statistics(shape, EXAMPLE_PHI)
@@ -75,23 +75,48 @@ def _signal_counts(rate: float, false_alarms: int) -> np.ndarray:
     return counts[np.abs(1 - false_alarms / counts - rate) <= _ROUNDING]
 
 
-def possible_false_alarms(printed: Printed, phi: float) -> list[int]:
-    """Every F for which all six shifted rates of a column are 1 - F/S, with whole numbers S."""
-    rates = _rates(printed, phi)[1:]
-    return [f for f in range(PAPER_RUNS + 1) if all(_signal_counts(r, f).size for r in rates)]
+def false_alarm_clue(printed: Printed) -> pd.DataFrame:
+    """Every F for which all six shifted rates of a column are 1 - F/S, and the first row's F."""
+    table = {}
+    for phi in PHIS:
+        in_control, *rates = _rates(printed, phi)
+        fits = (f for f in range(PAPER_RUNS + 1) if all(_signal_counts(r, f).size for r in rates))
+        table[f"φ = {phi:g}"] = {
+            "every F that fits the shifted rows": ", ".join(map(str, fits)),
+            "F by the first row": str(round(PAPER_RUNS * (1 - in_control))),
+        }
+    return pd.DataFrame(table)
 
 
 def implied_counts(printed: Printed) -> pd.DataFrame:
-    """The most runs that can have signalled by Table 6, and the least ARL that this allows."""
+    """How many runs signalled by Table 6, and the least ARL that this allows in Table 7.
+
+    Rounding leaves the count between `fewest` and `most`. `least_arl_plain` takes the rate after a
+    shift as the share of runs that signal.
+    """
     rows = []
     for phi in PHIS:
         rates = _rates(printed, phi)
         false_alarms = round(PAPER_RUNS * (1 - rates[0]))
         for shift, rate in zip(SHIFTS, rates, strict=True):
-            signals = _signal_counts(rate, false_alarms).max() if shift else false_alarms
-            # At best, each run that signals does so at once.
-            least = (signals + CAP * (PAPER_RUNS - signals)) / PAPER_RUNS
+            counts = _signal_counts(rate, false_alarms) if shift else np.array([false_alarms])
+            least = _least_arl(counts.max() / PAPER_RUNS)
             arl = float(printed("table7", table7_row(phi, shift), "NRC"))
-            rows.append((phi, shift, rate, signals, least, arl, arl + 0.05 < least))
-    columns = ["phi", "shift", "rate", "signals", "least_arl", "printed_arl", "conflict"]
-    return pd.DataFrame(rows, columns=columns)
+            rows.append(
+                {
+                    "phi": phi,
+                    "shift": shift,
+                    "fewest": counts.min(),
+                    "most": counts.max(),
+                    "least_arl": least,
+                    "least_arl_plain": _least_arl(rate if shift else 1 - rate),
+                    "printed_arl": arl,
+                    "conflict": arl + _ARL_ROUNDING < least,
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _least_arl(signalled: float) -> float:
+    """At best, each run that signals does so at once."""
+    return signalled + CAP * (1 - signalled)

@@ -29,21 +29,18 @@ RESIDUAL_SCHEMES = {
 }
 
 
-def example(seed: int, shift: float, *, start: int = process.SHIFT_TIME) -> pd.DataFrame:
-    """One simulated series, shifted from `start` on, and its NRC chart (Figures 1 and 2)."""
+def example(seed: int, shift: float) -> pd.DataFrame:
+    """One simulated series and its NRC chart (Figures 1 and 2)."""
     (unshifted,) = process.in_control(1, random_stream(seed, "karaoglan example"), EXAMPLE_PHI)
-    shifted = unshifted + shift * MAIN_READING.shift_unit(EXAMPLE_PHI) * (start <= TIMES)
+    shifted = unshifted + shift * MAIN_READING.shift_unit(EXAMPLE_PHI) * STEP
     limits = nrc.fit_limits(shifted, EXAMPLE_PHI)
-    trend = limits.statistics.slope * TIMES
     return pd.DataFrame(
         {
             "shift": shift,
             "t": TIMES,
             "unshifted": unshifted,
             "shifted": shifted,
-            "centre": limits.statistics.intercept + trend,
-            "lower": limits.lower + trend,
-            "upper": limits.upper + trend,
+            **limits.lines(process.SIZE),
             "signal": (limits.excess(shifted) > 0) & (TIMES >= process.SHIFT_TIME),
         }
     )
@@ -74,6 +71,7 @@ def performance(
 
     `signalled` is the share of runs with a signal. `correct` is the share without one in control,
     and after a shift it is 1 - F/S: F runs signal without the shift and S runs with it.
+    `arl_if_signalled` leaves out the runs with no signal.
     """
     rows = []
     for phi in phis:
@@ -95,6 +93,7 @@ def performance(
                     "correct_sd": correct_sd,
                     "arl": length.mean(),
                     "arl_sd": length.std(),
+                    "arl_if_signalled": length[signals > 0].mean() if signals.any() else np.nan,
                 }
             )
     return pd.DataFrame(rows)
@@ -122,7 +121,10 @@ def _correct_rate(false_alarms: Floats, signals: Floats) -> tuple[float, float]:
 
 
 def residual_arls(reading: Reading) -> pd.DataFrame:
-    """Table 7's residual charts, computed without simulation, for known parameters."""
+    """Table 7's residual charts, computed without simulation, for known parameters.
+
+    `capped_arl` stops each run where the NRC chart's runs stop.
+    """
     rows = []
     for phi in PHIS:
         model = spc.TrendAR1(slope=process.SLOPE, phi=phi, sigma=reading.noise_sd)
@@ -130,5 +132,6 @@ def residual_arls(reading: Reading) -> pd.DataFrame:
             means = model.shift_response(shift * reading.shift_unit(phi) / model.sigma)
             for chart, scheme in RESIDUAL_SCHEMES.items():
                 found = spc.run_length(scheme, means)
-                rows.append((phi, shift, chart, found.arl, found.sd))
-    return pd.DataFrame(rows, columns=["phi", "shift", "chart", "arl", "arl_sd"])
+                capped = found.survival(np.arange(process.CAP)).sum()
+                rows.append((phi, shift, chart, found.arl, found.sd, capped))
+    return pd.DataFrame(rows, columns=["phi", "shift", "chart", "arl", "arl_sd", "capped_arl"])

@@ -5,8 +5,12 @@ import math
 import pandas as pd
 
 from replication.papers.karaoglan.experiments import TABLE5_ROWS
-from replication.papers.karaoglan.process import PAPER_RUNS
+from replication.papers.karaoglan.process import CAP, PAPER_RUNS
 from replication.study.verdicts import MAIN, Finding
+
+TABLE5_SHIFTS = {"0.5sigma": 0.5, "3.0sigma": 3.0}
+# With fewer false alarms than this, a standard error estimated from them is itself a guess.
+_FEW = 10
 
 
 def table6_cell(phi: float, shift: float) -> tuple[str, str]:
@@ -23,7 +27,7 @@ def table5(runs: pd.DataFrame, reading: str = MAIN, *, as_labelled: bool = False
     The parameters headed 0.5 sigma are those of the unshifted series, unless `as_labelled`.
     """
     findings = []
-    for column, label in (("0.5sigma", 0.5), ("3.0sigma", 3.0)):
+    for column, label in TABLE5_SHIFTS.items():
         for row in (*TABLE5_ROWS, "run_length"):
             unshifted = label == 0.5 and row != "run_length" and not as_labelled
             values = runs.loc[runs["shift"] == (0.0 if unshifted else label), row]
@@ -37,44 +41,52 @@ def table5(runs: pd.DataFrame, reading: str = MAIN, *, as_labelled: bool = False
 
 def table6(performance: pd.DataFrame, reading: str = MAIN, *, plain: bool = False) -> list[Finding]:
     """The correct-signal rate as 1 - F/S or, if `plain`, as the share of runs that signal."""
+    false_share = performance[performance["shift"] == 0].set_index("phi")["signalled"]
     findings = []
     for cell in performance.itertuples():
-        rate, sd = cell.correct, cell.correct_sd
+        rate, sd, note = cell.correct, cell.correct_sd, ""
+        false_alarms = round(false_share[cell.phi] * cell.runs)
         if plain and cell.shift:
             rate, sd = cell.signalled, cell.signalled_sd
+        elif false_alarms < _FEW:
+            note = f"a weak test: a false alarm came in {false_alarms} of our {cell.runs:,} runs"
         errors = _standard_errors(sd, cell.runs)
-        findings.append(
-            Finding("table6", *table6_cell(cell.phi, cell.shift), rate, *errors, reading)
-        )
+        row, column = table6_cell(cell.phi, cell.shift)
+        findings.append(Finding("table6", row, column, rate, *errors, reading, note))
     return findings
 
 
-def table7_nrc(performance: pd.DataFrame, reading: str = MAIN) -> list[Finding]:
-    return [
-        Finding(
-            "table7",
-            table7_row(cell.phi, cell.shift),
-            "NRC",
-            cell.arl,
-            *_standard_errors(cell.arl_sd, cell.runs),
-            reading,
-        )
-        for cell in performance.itertuples()
-    ]
+def table7_nrc(performance: pd.DataFrame, implied: pd.DataFrame) -> list[Finding]:
+    """`implied` is what Table 6 says of each cell, which goes into its note and nowhere else."""
+    findings = []
+    for cell in performance.merge(implied, on=["phi", "shift"]).itertuples():
+        note = f"{cell.signalled:.1%} of our runs signal, and the others count as {CAP}"
+        if cell.conflict:
+            note += f"; the paper's own Table 6 allows no ARL below {cell.least_arl:.1f}"
+        row, errors = table7_row(cell.phi, cell.shift), _standard_errors(cell.arl_sd, cell.runs)
+        findings.append(Finding("table7", row, "NRC", cell.arl, *errors, note=note))
+    return findings
 
 
-def table7_residual(arls: pd.DataFrame, reading: str = MAIN) -> list[Finding]:
-    return [
-        Finding(
-            "table7",
-            table7_row(cell.phi, cell.shift),
-            cell.chart,
-            cell.arl,
-            paper_se=cell.arl_sd / math.sqrt(PAPER_RUNS),
-            reading=reading,
-        )
-        for cell in arls.itertuples()
-    ]
+def table7_residual(arls: dict[str, pd.DataFrame]) -> list[Finding]:
+    """The residual charts under each reading. A note gives the values under the other readings."""
+    keys = ["phi", "shift", "chart"]
+    tables = {reading: table.set_index(keys) for reading, table in arls.items()}
+    findings = []
+    for reading, table in tables.items():
+        for (phi, shift, chart), cell in table.iterrows():
+            others = ", ".join(
+                f"{other.loc[(phi, shift, chart), 'arl']:.1f} in {name}"
+                for name, other in tables.items()
+                if name != MAIN
+            )
+            note = "computed without simulation, for known parameters"
+            if shift and reading == MAIN:
+                note = f"the unit of the shift is in doubt; other units give {others}"
+            paper_se = cell["arl_sd"] / math.sqrt(PAPER_RUNS)
+            row = table7_row(phi, shift)
+            findings.append(Finding("table7", row, chart, cell["arl"], 0, paper_se, reading, note))
+    return findings
 
 
 def _standard_errors(sd: float, runs: int) -> tuple[float, float]:

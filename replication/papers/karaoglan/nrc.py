@@ -46,6 +46,12 @@ class Limits:
         level = series - np.multiply.outer(self.statistics.slope, _times(series))
         return np.maximum(level - self.upper[..., None], self.lower[..., None] - level)
 
+    def lines(self, size: int) -> dict[str, Floats]:
+        """The three lines at t = 1 to `size`, for the limits of one series."""
+        trend = self.statistics.slope * np.arange(1, size + 1)
+        intercepts = {"centre": self.statistics.intercept, "lower": self.lower, "upper": self.upper}
+        return {name: intercept + trend for name, intercept in intercepts.items()}
+
     @property
     def crossed(self) -> NDArray[np.bool_]:
         return self.upper <= self.lower

@@ -13,6 +13,8 @@ from replication.checks import Floats
 SIZE = 500
 SLOPE = 0.2
 FIRST_VALUE = 10.0
+#: The paper's N(0, 4), read as an SD because of Table 5.
+NOISE_SD = 4.0
 SHIFT_TIME = 51
 #: The largest ARL in Table 7's NRC column, which we take as the length of a run with no signal.
 CAP = 449
@@ -31,7 +33,7 @@ Unit = Literal["table5", "process", "noise"]
 class Reading:
     """One way to read the design. The defaults are the main reading."""
 
-    noise_sd: float = 4.0
+    noise_sd: float = NOISE_SD
     #: A shift of 1 is sqrt(4 / (1 - phi^2)), or the SD of the process, or that of the noise.
     unit: Unit = "table5"
     #: Whether the limits come from the shifted series itself, or from it without the shift.
@@ -47,12 +49,21 @@ MAIN_READING = Reading()
 
 
 def in_control(
-    runs: int, rng: np.random.Generator, phi: float, *, slope: float = SLOPE, noise_sd: float = 4.0
+    runs: int,
+    rng: np.random.Generator,
+    phi: float,
+    *,
+    slope: float = SLOPE,
+    noise_sd: float = NOISE_SD,
 ) -> Floats:
     """Equations 1 and 2, one run a row."""
-    noise = rng.normal(0, noise_sd, (runs, SIZE))
-    noise[:, 0] = FIRST_VALUE
-    return lfilter([1.0], [1.0, -phi], noise) + slope * TIMES
+    return from_noise(rng.normal(0, noise_sd, (runs, SIZE)), phi, slope)
+
+
+def from_noise(noise: Floats, phi: float, slope: float) -> Floats:
+    """The series that this noise drives. Its first value is the paper's, whatever the noise."""
+    driving = np.where(TIMES == 1, FIRST_VALUE, noise)
+    return lfilter([1.0], [1.0, -phi], driving) + slope * TIMES
 
 
 def watched(values: Floats) -> Floats:
