@@ -1,3 +1,7 @@
+import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import matplotlib
@@ -24,3 +28,30 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("needs third-party data in ../shared/data, which is not shipped")
     return folder
+
+
+@pytest.fixture(scope="session")
+def copy_project():
+    """Copy the project to a folder; returns the environment in which it is the one imported."""
+
+    def copy(target):
+        # Compiled kernels come along: numba checks them against the times that copying keeps.
+        skipped = (".git", ".venv", "build", "*.egg-info", ".*_cache", "tmp", "config.local")
+        shutil.copytree(ROOT, target, ignore=shutil.ignore_patterns(*skipped))
+        path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+        return {**os.environ, "PYTHONPATH": str(target), "PATH": path, "DVC_NO_ANALYTICS": "1"}
+
+    return copy
+
+
+@pytest.fixture
+def scratch_repository(copy_project, tmp_path):
+    """A copy of the project, committed to a git repository of its own."""
+    if not shutil.which("git"):
+        pytest.skip("needs git")
+    target = tmp_path / "repository"
+    copy_project(target)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--no-verify", "-m", "Copy"]):
+        subprocess.run([*git, *step], cwd=target, check=True, capture_output=True)
+    return target

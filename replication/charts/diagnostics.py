@@ -47,13 +47,16 @@ def likely_period(errors: Floats) -> int | None:
     lags = min(count // 4, _LONGEST_SEASON)
     if lags < 4:
         return None
-    correlations = autocorrelations(tamed(errors), lags + 1)
-    peaks = (correlations[1:-1] > correlations[:-2]) & (correlations[1:-1] >= correlations[2:])
-    heights = np.where(peaks, correlations[1:-1], 0.0)
-    if heights.max() < max(3.5 / np.sqrt(count), _CORRELATION_THAT_MATTERS):
+    at = np.r_[1.0, autocorrelations(tamed(errors), 2 * lags)]
+    periods = np.arange(2, lags + 1)
+    peaks = (at[periods] > at[periods - 1]) & (at[periods] >= at[periods + 1])
+    clear = at[periods] >= max(3.5 / np.sqrt(count), _CORRELATION_THAT_MATTERS)
+    # A season comes back at twice its lag, and mere short memory does not.
+    heights = np.where(peaks & clear & (at[2 * periods] > 0), at[periods] + at[2 * periods], 0.0)
+    if not heights.any():
         return None
     # Multiples of a period peak as well, so the first of the high peaks is the period.
-    return int(np.argmax(heights >= 0.8 * heights.max())) + 2
+    return int(periods[np.argmax(heights >= 0.8 * heights.max())])
 
 
 def correlation_fault(errors: Floats) -> str | None:
@@ -71,6 +74,9 @@ def correlation_fault(errors: Floats) -> str | None:
     if not significant or abs(correlations[worst]) < _CORRELATION_THAT_MATTERS:
         return None
     period = likely_period(errors)
+    # Strong short memory makes chance peaks at long lags.
+    if period and autocorrelations(tamed(errors), period)[-1] < abs(correlations[worst]) / 2:
+        period = None
     seasonal = f"a Holt-Winters model with a period of {period}, or " if period else ""
     return (
         f"The training errors are still correlated ({correlations[worst]:.2f} at lag {worst + 1}), "

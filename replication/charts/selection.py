@@ -37,6 +37,8 @@ def fit_named(
     if order is not None:
         if name not in ("ar", "arima", "xwam", "sxwam"):
             raise ValueError(f"the model {name} takes no order; use ar or arima, or leave it out")
+        if name != "arima" and isinstance(order, Sequence):
+            raise ValueError(f"the order of {name} is one number; for p,d,q use the model arima")
         options["order"] = order
     elif name == "arima":
         raise ValueError("the model arima needs an order p,d,q, such as 1,0,1")
@@ -77,11 +79,13 @@ def choose_model(series: Floats, period: int | None) -> tuple[Model, str]:
     with suppress(ValueError):  # tied readings have no robust fit
         robust = RobustHoltWinters.fit(sample, period=getattr(best, "period", 1))
         outliers = np.abs(training_errors(robust, sample)) > diagnostics.GROSS_OUTLIER
-        # An outlier in the start-up has no error of its own, so the scales decide.
-        if best.sigma > _INFLATION * robust.sigma and np.mean(outliers) < 0.1:
+        # An outlier among the first values has no error of its own, yet spoils a plain fit. It
+        # shows in a fit backwards in time, which a normal process cannot tell from one forwards.
+        inflation = max(best.sigma, best.refit(sample[::-1]).sigma) / robust.sigma
+        if inflation > _INFLATION and np.mean(outliers) < 0.1:
             reason = (
                 f"outliers in the training data make the error SD of the best plain model "
-                f"{best.sigma / robust.sigma:.1f} times the robust one"
+                f"{inflation:.1f} times the robust one"
             )
             best = robust
     return (best if sample.size == series.size else best.refit(series)), reason

@@ -12,7 +12,7 @@ _OPTIONAL = ("sided", "period", "season_weight")
 def name_of(part: Any) -> str:
     """What a user would type for this model or scheme."""
     names = {kind: name for name, kind in (MODELS | SCHEMES).items()}
-    name = names[type(part).__name__]
+    name = names.get(type(part).__name__, type(part).__name__)
     return "independent" if name == "ar" and not part.coefficients else name
 
 
@@ -32,7 +32,8 @@ def describe(part: Any, digits: int = 4) -> str:
         for f in shown
         if not (f.name in _OPTIONAL and getattr(part, f.name) == f.default)
     )
-    return f"{type(part).__name__}({', '.join(settings)})"
+    call = f"{type(part).__name__}({', '.join(settings)})"
+    return f"{call}, that is, independent readings" if name_of(part) == "independent" else call
 
 
 def count_of(count: int, noun: str) -> str:

@@ -47,11 +47,11 @@ class Outcome:
                 use = (
                     f"the first {options.train:,} fitted, the other {len(self.points):,} monitored"
                 )
-            promise = "if the fit is exact"
+            rate = f"one false alarm in {options.arl0 or DEFAULT_ARL0:,g} points"
+            promise = f"{rate}, if the fit is exact"
             if options.guarantee:
-                promise = f"or more, with probability {options.guarantee:g}"
-            arl0 = options.arl0 or DEFAULT_ARL0
-            target = {"Target": f"{arl0:,g} points to a false alarm on average, {promise}"}
+                promise = f"at most {rate}, with probability {options.guarantee:g}"
+            target = {"Target": promise}
         chosen = self.result.reason and options.model in (None, "auto")
         return {
             "Data": f"{self.readings.series.name} in {Path(options.file).name}: "
@@ -117,6 +117,6 @@ class Outcome:
         return timed
 
     def _to_the_noise(self, value: float) -> str:
-        """With digits down to about a hundredth of the error SD."""
-        digits = 2 + len(f"{abs(value) / self.result.chart.model.sigma:.0f}")
+        """With digits down to a hundredth of the error SD, or finer."""
+        digits = 3 + len(f"{abs(value) / self.result.chart.model.sigma:.0f}")
         return f"{float(f'{value:.{digits}g}'):.15g}"

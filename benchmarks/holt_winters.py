@@ -1,0 +1,36 @@
+"""A Holt-Winters fit on 100 points beside statsmodels', in one run.
+
+Writes benchmarks/results/holt_winters.csv.
+"""
+
+import time
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.holtwinters import ExponentialSmoothing
+
+import replication as spc
+
+TRUTH = spc.HoltWinters(level_weight=0.4, trend_weight=0.2, sigma=1.0)
+SERIES = [TRUTH.simulate(100, seed) for seed in range(20)]
+FITS: dict[str, Callable[[np.ndarray], object]] = {
+    "statsmodels": lambda values: ExponentialSmoothing(values, trend="add").fit(),
+    "HoltWinters": spc.HoltWinters.fit,
+    "RobustHoltWinters": spc.RobustHoltWinters.fit,
+}
+
+
+def milliseconds(fit: Callable[[np.ndarray], object]) -> float:
+    """CPU time a fit, in the best of seven passes over the series."""
+    passes = timeit.repeat(lambda: list(map(fit, SERIES)), "", time.process_time, 7, 1)
+    return 1000 * min(passes) / len(SERIES)
+
+
+if __name__ == "__main__":
+    times = pd.Series({name: milliseconds(fit) for name, fit in FITS.items()}).rename_axis("fit")
+    table = pd.DataFrame({"milliseconds": times, "times_faster": times["statsmodels"] / times})
+    print(table.round(3).to_string())
+    table.to_csv(Path(__file__).parent / "results" / "holt_winters.csv", float_format="%.3g")

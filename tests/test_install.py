@@ -1,0 +1,48 @@
+"""The package as a user gets it: built, installed elsewhere, and run away from the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.slow
+
+
+def call(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_help_loads_no_numerical_library():
+    listing = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "replication", "monitor", "--help"],
+        capture_output=True,
+        text=True,
+    )
+    assert "--guarantee" in listing.stdout
+    assert "replication.cli.parser" in listing.stderr
+    assert "numpy" not in listing.stderr
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_the_installed_command_charts_its_example(scratch_repository, tmp_path, source):
+    pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    offline = ["--no-deps", "--no-build-isolation", "--no-index"]
+    package = f"git+{scratch_repository.as_uri()}"
+    if source == "wheel":
+        call(*pip, "wheel", *offline, "--wheel-dir", tmp_path, scratch_repository)
+        (package,) = tmp_path.glob("*.whl")
+    site = tmp_path / "site"
+    call(*pip, "install", *offline, "--target", site, package)
+
+    away = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
+    command = next(site.glob("*/replication*.exe" if os.name == "nt" else "bin/replication"))
+    (tmp_path / "nile.csv").write_text(call(command, "example", **away))
+    options = ["--train", "25", "--model", "ima", "--scheme", "shewhart", "--json"]
+    result = json.loads(call(command, "monitor", "nile.csv", *options, **away))
+    assert "1913" in [alarm["time"] for alarm in result["alarms"]]
+    where = call(sys.executable, "-c", "import replication; print(replication.__file__)", **away)
+    assert where.startswith(str(site))
