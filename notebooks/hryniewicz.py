@@ -14,10 +14,11 @@
 # A cell is *reproduced* within three standard errors, *close* within 5%, and *inconclusive* when the
 # simulation is too noisy to tell.
 #
-# - **The cost of estimating a chart replicates**, except for strong correlation in the smallest samples.
+# - **The cost of estimating a chart replicates**: closely for independent readings, and to within 5%
+#   for correlated ones from 100 training readings on. For strong correlation in the smallest samples it does not.
 # - **The main claim does not follow from the method as described.** For AR(-0.9), the paper's sXWAM
 #   chart lengthens the time to a false alarm by {{ printed_peak:.0f }}% at its best weight. Ours changes it by {{ our_peak:+.1f }}%.
-# - **Three departures from the text bring back the printed curves.** They cut the largest gap in the
+# - **Three departures from the text bring back the shape of the printed curves.** They cut the largest gap in the
 #   tables for 100 training readings from {{ fit_100.loc["main", "Largest gap, %"]:.0f }}% to {{ fit_100.loc["ten lags, cut", "Largest gap, %"]:.0f }}%. That the authors' program worked this way is our guess.
 # - **Averaging can help**, but it is the older XWAM chart that does, and only for some processes. The
 #   last section says when.
@@ -39,15 +40,12 @@ import pandas as pd
 from IPython.display import display
 
 import replication as spc
-from replication.papers.hryniewicz import audit, designs, figures, findings, layout
+from replication.papers.hryniewicz import audit, designs, figures, findings, layout, notes
+from replication.papers.hryniewicz.benefit import against_wider_limits
 from replication.papers.hryniewicz.distributions import arl_distributions
 from replication.papers.hryniewicz.equations import autocorrelation_formulae
 from replication.papers.hryniewicz.single_chart import approximation_error
-from replication.papers.hryniewicz.weighted import (
-    against_wider_limits,
-    alternative_excess,
-    average_arls,
-)
+from replication.papers.hryniewicz.weighted import alternative_excess, average_arls
 from replication.study.report import Report
 from replication.study.tables import LEGEND, data_table, paper_table, verdict_summary
 
@@ -99,7 +97,7 @@ sizes = {"charts": sxwam_charts, "runs": runs_per_chart, "seed": seed}
 
 
 def record(arls):
-    ledger.record(audit.with_notes(findings.weighted_findings(ledger.cells(), arls)))
+    ledger.record(findings.weighted_findings(ledger.cells(), arls))
 
 
 record(average_arls("sXWAM", layout.PROCESSES, [20, 100], **sizes))
@@ -158,7 +156,7 @@ dependent = [arl_distributions(rho, charts=dependent_charts, seed=seed) for rho 
 # %%
 dependent += [arl_distributions(rho, charts=dependent_charts, seed=seed) for rho in (0.5, 0.9)]
 distributions = pd.concat([independent, *dependent])
-ledger.record(audit.with_notes(findings.distribution_findings(ledger.cells(), distributions)))
+ledger.record(findings.distribution_findings(ledger.cells(), distributions))
 report.save_table(distributions, "arl_distributions")
 report.show(
     figures.arl_spread(distributions, ledger.frame()),
@@ -174,7 +172,9 @@ spread = independent.query("chart == 'residuals'").set_index(["size", "statistic
 # {{ spread[500, "q05"]:.0f }} to {{ spread[500, "q95"]:.0f }}.
 #
 # The printed medians lie on ours for independent readings. For strong correlation and up to 40
-# readings they are higher, and we have not found why.
+# readings they are higher, and we have not found why. From 100 correlated readings on they are a
+# little lower, by a gap that shrinks as the sample grows. There the paper's own Table 8 is nearer to
+# us than to its Table 4.
 #
 # ## Where we agree
 #
@@ -204,7 +204,8 @@ report.show(
 # **The collapse.** A poor model alone does not double the false alarms, because its limits widen
 # with its residuals. That takes limits from one model and monitoring with another.
 #
-# We tried about ninety combinations of such ideas. These four tell the story:
+# We tried dozens of combinations of such ideas, so a good fit may owe something to the search. These
+# four tell the story:
 #
 # | Reading | Departure from the text |
 # |:--|:--|
@@ -247,8 +248,7 @@ report.save_table(excess.rename_axis("reading").reset_index(), "alternative_exce
 # the same autocorrelations. Cutting the alternative then gives the peak, the collapse and the slower
 # detection together, and {{ fit_100.loc["ten lags, cut", "Reproduced or close"] }} of the {{ fit_100.loc["main", "Cells"] }} cells are reproduced or close, against {{ fit_100.loc["main", "Reproduced or close"] }}.
 #
-# We chose this reading by its fit to the tables for $n = 100$. Those for $n = 20$ played no part, so
-# they are a test.
+# This reading is chosen by fit. The tables for $n = 20$ are a harder test of it.
 
 # %%
 table7 = {process: ("table7", process) for process in layout.PROCESSES}
@@ -261,7 +261,8 @@ report.show(
 fit_20 = audit.agreement(ledger.frame(*layout.SXWAM_TABLES[::2], reading=None))
 
 # %% [markdown]
-# It passes in part. The curves bend in the right places but too far. The largest gap falls from
+# It passes in part. Most curves bend in the right places but too far, and AR(0.9) stays too low.
+# The largest gap falls from
 # {{ fit_20.loc["main", "Largest gap, %"]:.0f }}% to {{ fit_20.loc["ten lags, cut", "Largest gap, %"]:.0f }}%, yet {{ fit_20.loc["ten lags, cut", "Reproduced or close"] }} of {{ fit_20.loc["main", "Cells"] }} cells are reproduced or close, against {{ fit_20.loc["main", "Reproduced or close"] }} under the text. So the
 # reading is not the authors' program, though it may be near it. Only their code could settle that.
 # Our counts and the library follow the text.
@@ -283,7 +284,7 @@ data_table(formulae, "Autocorrelations of the paper's AR(0.7, -0.9, 0.1, -0.2)."
 # Equation 8 has a minus sign where "=" belongs. Equation 9 gives the more distant templates the
 # larger weights, which may not be meant; we follow it as printed.
 #
-# **Some cells look misprinted.** Our values were model-transcribed from a scan, so a slip may be the
+# **Some cells look misprinted.** The printed values were model-transcribed from a scan, so a slip may be the
 # scan's and not the authors'. Each is judged as it stands.
 
 # %%
@@ -305,7 +306,8 @@ data_table(
 # | Assumption of the main reading | Basis |
 # |:--|:--|
 # | Autocorrelations by eq. 3, coefficients by eq. 4, order by eq. 6, limits at three SDs of the averaged residual | stated |
-# | Runs stop at 500,000 readings in Tables 1 to 3 and at 1,000 elsewhere; shifts are in innovation SDs | stated |
+# | Runs stop at 500,000 readings in Tables 1 to 3 and at 1,000 elsewhere | stated |
+# | Shifts are in innovation SDs | stated for Tables 9 to 16; chosen by fit for Table 6, where the text suggests the process SD |
 # | The paper has 200,000 charts in Table 1, 50,000 in Tables 2 and 3, 10,000 in Tables 7 to 16, and 5,000 runs of each | stated |
 # | It has 50,000 in Table 4 and 10,000 in Tables 5 and 6 | inferred |
 # | Orders run from 1 to 4, a fit that is not stationary is kept, and a stopped run counts as its cap | inferred |
@@ -316,15 +318,17 @@ data_table(
 # | XWAM keeps 5 of 19 AR(1) templates, as long as the sample and drawn afresh for each chart | chosen by fit |
 # | The sample is centred and scaled by its residual SD before it meets the templates | our choice, so that units do not matter |
 #
-# The next table shows what two of these choices are worth. The paper calls its templates long; ours
-# have 100 readings under "long templates".
+# The next table shows what some of these choices are worth. The paper calls its templates long; ours
+# have 100 readings under "long templates". Table 9 hardly decides the rule for eq. 6: passing over the
+# order suits its shifted rows, and dropping the sign its in-control row.
 
 # %%
 record(average_arls("sXWAM", ["AR(0)"], [20], [designs.ORDER_PASSED_OVER], **sizes))
-table9 = audit.agreement(ledger.frame("table9", reading=None)).loc[["main", "order passed over"]]
+record(average_arls("XWAM", ["AR(0.5)"], [20], [designs.PROCESS_SDS], **xwam_sizes))
+ledger.record(notes.with_notes(ledger.frame(reading=None)))
 choices = {
-    "Tables 5 and 6": audit.agreement(ledger.frame("table5", "table6", reading=None)),
-    "Table 9": table9,
+    f"Table {number}": audit.agreement(ledger.frame(f"table{number}", reading=None))
+    for number in (5, 6, 9)
 }
 data_table(
     pd.concat(choices),
@@ -333,7 +337,7 @@ data_table(
 )
 
 # %% [markdown]
-# Running every chart 5,000 times would take days. Two shortcuts take minutes, and in every cell of
+# The paper's design needs some ten trillion simulated readings. Two shortcuts take minutes, and in every cell of
 # the full run our standard error is no larger than the paper's.
 #
 # **Tables 5 to 16** need only an average over charts. We simulate {{ sxwam_charts:, }} sXWAM charts ({{ xwam_charts:, }} for XWAM)
@@ -373,7 +377,8 @@ data_table(
 #
 # ## The sixteen tables
 #
-# All are under the main reading: {{ LEGEND }}. In Tables 1 to 4, Avg, Std, Med and Skew are the mean, SD,
+# All are under the main reading, with a note on each gap in `data/results/hryniewicz.csv`:
+# {{ LEGEND }}. In Tables 1 to 4, Avg, Std, Med and Skew are the mean, SD,
 # median and skewness over charts, and MRL is a chart's median run length.
 
 
@@ -413,8 +418,11 @@ show_tables(*range(9, 17))
 #
 # A longer time to a false alarm is not yet a gain, since wider limits give that too. The fair test
 # is to move the plain chart's limits until both charts have the same average in-control ARL, and
-# then see which finds a shift sooner. We use the weights that the paper recommends, 0.5 for XWAM and
-# 0.7 for sXWAM.
+# then see which finds a shift of two innovation SDs sooner. We use weights that the paper recommends,
+# 0.5 for XWAM and 0.7 for sXWAM.
+#
+# In the paper's tables, as we read them, the shift is there before the chart starts. In practice it
+# comes while the chart is running, and the first residual takes all of it. We try both.
 
 # %%
 compared = list(layout.PROCESSES)[:6]
@@ -423,27 +431,33 @@ changes = against_wider_limits(
 )
 report.save_table(changes, "against_wider_limits")
 report.show(
-    figures.benefit(changes),
+    figures.benefit(changes, shift=2),
     "benefit",
     "XWAM and sXWAM relative to the plain chart: sXWAM is the same everywhere; XWAM detects sooner for independent or positively correlated data and later for negatively correlated or oscillating data",
 )
 report.save_ledger()
-xwam = changes.query("chart == 'XWAM' and size == 20").set_index(["process", "shift"])["change"]
+xwam = changes.query("chart == 'XWAM'").set_index(["process", "size"])
+longer = xwam.query("onset == 'before' and shift == 0")["change"]
+slower = xwam.query("onset == 'during' and shift == 2")["change"]
 sxwam_change = changes.query("chart == 'sXWAM'")["change"].abs().max()
 
 # %% [markdown]
-# The left panel has three-sigma limits on both charts; the other two have equal in-control ARLs.
+# The left panel has three-sigma limits on both charts; the other two have equal in-control ARLs. The
+# delays quoted below are those of the right panel.
 #
 # **sXWAM, as described, does not help.** In no case here does it differ from the plain chart by more
 # than {{ sxwam_change:.1f }}%.
 #
-# **XWAM helps when the sample is short and the readings are independent or moderately and positively
-# correlated.** Trained on 20 readings of AR(0.5), it runs {{ xwam["AR(0.5)", 0]:.0f }}% longer before a false alarm. At an
-# equal false-alarm rate it finds a shift of two SDs {{ -xwam["AR(0.5)", 2]:.0f }}% sooner; for independent readings the two
-# figures are {{ xwam["AR(0)", 0]:.0f }}% and {{ -xwam["AR(0)", 2]:.0f }}%. Our guess at the reason is that its alternatives pull a noisy estimate
-# towards zero, and a weaker filter lets more of a shift through.
+# **XWAM helps under moderate positive correlation, and for independent readings if the sample is
+# short.** Trained on 20 readings of AR(0.5), it runs {{ longer["AR(0.5)", 20]:.0f }}% longer before a false alarm. At an equal
+# false-alarm rate its delay is {{ -slower["AR(0.5)", 20]:.0f }}% shorter, and with 100 training readings still {{ -slower["AR(0.5)", 100]:.0f }}%. For independent
+# readings the delay is {{ -slower["AR(0)", 20]:.0f }}% shorter with 20, and about the same with 100. Our guess at the reason is
+# that the alternatives pull the estimate towards zero, and a weaker filter lets more of a shift through.
 #
-# **Elsewhere it has a price.** For AR(0.9) it also detects sooner, but its three-sigma limits cut the
-# time to a false alarm by {{ -xwam["AR(0.9)", 0]:.0f }}%. For negative correlation it is slower: by {{ xwam["AR(-0.9)", 2]:.0f }}% for AR(-0.9) at that
-# shift. For the oscillating AR(0.7,-0.9), which none of our AR(1) templates resembles, it takes
-# {{ 1 + xwam["AR(0.7,-0.9)", 2] / 100:.0f }} times as long.
+# **Elsewhere it has a price.** For AR(0.9) and 20 readings, its three-sigma limits cut the time to a
+# false alarm by {{ -longer["AR(0.9)", 20]:.0f }}%, and it finds a shift no sooner once the chart is running; with 100 readings its
+# delay is {{ -slower["AR(0.9)", 100]:.0f }}% shorter. For negative correlation the delay is longer: by {{ slower["AR(-0.9)", 20]:.0f }}% for AR(-0.9) and 20
+# readings. For the oscillating AR(0.7,-0.9), which none of our AR(1) templates resembles, it is
+# {{ 1 + slower["AR(0.7,-0.9)", 20] / 100:.0f }} times as long.
+#
+# These figures are for our templates. Use XWAM only with candidates that resemble your process.

@@ -109,15 +109,18 @@ def test_sxwam_takes_the_nearest_models_by_equation_14():
     assert several.shares == (0.25,) * 4
 
 
-def test_rounding_does_not_choose_between_equally_near_models():
+def test_rounding_does_not_choose_between_equally_near_models(monkeypatch):
     rng = np.random.default_rng(0)
     series = yule_walker.stationary_series((0.7, -0.9), 20, 3000, rng)
-    estimates = yule_walker.estimate(series - series.mean(axis=0))
-    nudged = estimates.autocorrelations + rng.normal(0, 1e-15, (4, 3000))
-    np.testing.assert_array_equal(
-        search.nearest_in_bank(estimates._replace(autocorrelations=nudged)),
-        search.nearest_in_bank(estimates),
-    )
+    estimates = yule_walker.estimate(series - series.mean(axis=0), [2])
+    expected = search.nearest_in_bank(estimates)
+
+    def as_on_another_processor(models):
+        return yule_walker.model_autocorrelations(models) + rng.normal(0, 1e-15, models.shape)
+
+    monkeypatch.setattr(search, "model_autocorrelations", as_on_another_processor)
+    monkeypatch.setattr(search, "_bank_index", search._bank_index.__wrapped__)
+    np.testing.assert_array_equal(search.nearest_in_bank(estimates), expected)
 
 
 def test_an_average_that_is_not_stationary_is_damped():

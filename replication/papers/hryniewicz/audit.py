@@ -4,14 +4,11 @@ Each function takes ledger rows. Nothing here feeds a regenerated result.
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import pandas as pd
 
 from replication.papers.hryniewicz.findings import Cell
 from replication.study.ledger import KEY
-from replication.study.verdicts import Finding
 
 #: A suspect cell, the cell that gives it away, and how the two are related.
 MISPRINTS: dict[Cell, tuple[Cell, str]] = {
@@ -61,17 +58,10 @@ LANDMARKS: dict[str, Cell] = {
 }
 
 
-def with_notes(findings: Iterable[Finding]) -> Iterator[Finding]:
-    """The same findings, with a note on each likely misprint."""
-    for finding in findings:
-        suspect = (finding.item, finding.row, finding.column) in MISPRINTS
-        yield replace(finding, note="likely misprint") if suspect else finding
-
-
 def misprints(rows: pd.DataFrame) -> pd.DataFrame:
     cells = rows.set_index(KEY)
     lines = {
-        f"{_table(cell)}: {cell[1]}, {cell[2]}": {
+        f"{table_name(cell)}: {cell[1]}, {cell[2]}": {
             "Printed": cells.at[cell, "published"],
             "Ours": float(cells.at[cell, "reproduced"]),
             "Why we doubt it": f"{relation} {cells.at[witness, 'published']}",
@@ -88,8 +78,8 @@ def printed_twice(rows: pd.DataFrame) -> pd.DataFrame:
         first, second = (cells.loc[cell] for cell in pair)
         gap = abs(float(first.published) - float(second.published))
         lines[name] = {
-            "Printed once": f"{first.published} ({_table(pair[0])})",
-            "and again": f"{second.published} ({_table(pair[1])})",
+            "Printed once": f"{first.published} ({table_name(pair[0])})",
+            "and again": f"{second.published} ({table_name(pair[1])})",
             "Gap, in standard errors": gap / math.hypot(first.paper_se, second.paper_se),
             "Ours": float(second.reproduced),
         }
@@ -120,5 +110,5 @@ def landmarks(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _table(cell: Cell) -> str:
+def table_name(cell: Cell) -> str:
     return cell[0].replace("table", "Table ")

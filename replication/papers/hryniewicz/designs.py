@@ -35,6 +35,8 @@ class Reading:
     cut: bool = False
     #: XWAM: the length of a template, if not that of the training sample.
     template_length: int | None = None
+    #: Measure a shift in SDs of the readings, instead of the innovations.
+    process_sds: bool = False
 
 
 MAIN = Reading()
@@ -43,6 +45,7 @@ SHORT_BANK = Reading("short bank", averaged_sds=True, bank_reach=0.8)
 TEN_LAGS = Reading("ten lags", averaged_sds=True, model_lags=10)
 TEN_LAGS_CUT = Reading("ten lags, cut", averaged_sds=True, model_lags=10, cut=True)
 LONG_TEMPLATES = Reading("long templates", template_length=100)
+PROCESS_SDS = Reading("shifts in process SDs", process_sds=True)
 ORDER_PASSED_OVER = Reading("order passed over", absolute=False)
 
 
@@ -60,6 +63,10 @@ class Charts(NamedTuple):
     def gains(self) -> Floats:
         """How far the residuals move when the level moves by one."""
         return 1 - _blend(self.weights, self.estimated.sum(axis=0), self.alternative.sum(axis=0))
+
+    def coefficients(self) -> Floats:
+        """The averaged models, by weight, lag and chart."""
+        return _blend(self.weights, self.estimated, self.alternative)
 
 
 def design(

@@ -1,6 +1,6 @@
 """Our figures; the paper has none."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -116,7 +116,7 @@ def arl_spread(distributions: pd.DataFrame, rows: pd.DataFrame) -> Figure:
 
 def verdict_map(rows: pd.DataFrame) -> Figure:
     """One mark for each printed cell, where it stands in its table."""
-    figure, grid = plt.subplots(4, 4, figsize=(9, 8.2))
+    figure, grid = plt.subplots(4, 4, figsize=(9, 8.6), gridspec_kw={"hspace": 0.1})
     for axes, (item, table) in zip(grid.flat, rows.groupby("item", sort=False), strict=True):
         down, names = pd.factorize(table["row"])
         if layout.is_weighted(item):
@@ -153,12 +153,19 @@ def _short(name: str) -> str:
     return f"order {name.count(',') + 1}" if "," in name else name
 
 
-def benefit(changes: pd.DataFrame, shifts: Sequence[int] = (0, 1, 2)) -> Figure:
+def benefit(changes: pd.DataFrame, shift: int) -> Figure:
     """Averaging against the plain chart, as ratios on a logarithmic axis."""
-    figure, grid = plt.subplots(1, len(shifts), sharey=True, figsize=(9, 4))
+    delays = [0.5, 1, 2, 4, 8]
+    panels = [
+        ("Time to a false alarm\n(right is better)", "before", 0, [0.5, 0.7, 1, 1.4, 2]),
+        ("Delay, shifted from the start\n(left is better)", "before", shift, delays),
+        ("Delay, shifted while running\n(left is better)", "during", shift, delays),
+    ]
+    figure, grid = plt.subplots(1, len(panels), sharey=True, figsize=(9, 4))
     processes = list(changes["process"].unique())
-    for axes, shift in zip(grid, shifts, strict=True):
-        lines = changes[changes["shift"] == shift].groupby(["chart", "size"], sort=False)
+    for axes, (title, onset, step, ticks) in zip(grid, panels, strict=True):
+        shown = changes[(changes["onset"] == onset) & (changes["shift"] == step)]
+        lines = shown.groupby(["chart", "size"], sort=False)
         for index, ((chart, size), line) in enumerate(lines):
             color, marker = (style.BLUE, "o") if chart == "XWAM" else (style.VERMILION, "s")
             axes.plot(
@@ -173,10 +180,6 @@ def benefit(changes: pd.DataFrame, shifts: Sequence[int] = (0, 1, 2)) -> Figure:
         axes.axvline(1, color=style.GREY, lw=0.8, zorder=0)
         for boundary in np.arange(len(processes) - 1) + 0.5:
             axes.axhline(boundary, color=style.PALE, lw=0.6)
-        if shift == 0:
-            title, ticks = "Time to a false alarm\n(right is better)", [0.5, 0.7, 1, 1.4, 2]
-        else:
-            title, ticks = f"Delay after a shift of {shift}\n(left is better)", [0.5, 1, 2, 4, 8]
         axes.set_title(title, fontsize=10)
         axes.set_xscale("log")
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])

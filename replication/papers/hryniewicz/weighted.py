@@ -14,6 +14,7 @@ import pandas as pd
 from replication.checks import Floats, check_count
 from replication.models._yule_walker import (
     HIGHEST_ORDER,
+    autocovariances,
     padded,
     starting_factor,
     stationary_series,
@@ -25,11 +26,6 @@ from replication.papers.hryniewicz.layout import LIMIT, PROCESSES, SHIFTS, WEIGH
 from replication.simulation import in_chunks
 
 _CHUNK = 2000
-#: The weights that the paper recommends.
-RECOMMENDED = {"XWAM": 0.5, "sXWAM": 0.7}
-# Limits of the plain chart, between which the one with a given in-control ARL is interpolated.
-_PLAIN_LIMITS = LIMIT + 0.15 * np.arange(-2, 9)
-_BATCHES = 20
 
 
 def run_lengths(
@@ -41,16 +37,22 @@ def run_lengths(
     shifts: Iterable[float] = SHIFTS,
     limits: Floats | float = LIMIT,
     cap: int = layout.SHORT_CAP,
+    past: Floats | None = None,
 ) -> Floats:
-    """Run lengths by chart, run, shift and weight. A run is shifted from its first reading."""
+    """Run lengths by chart, run, shift and weight. A run is shifted from its first reading.
+
+    It is a new series, or continues the four values in `past[chart, run]`, latest first.
+    """
     coefficients = padded(np.array(process, dtype=float))
-    noise = generator.standard_normal((len(charts.skipped), runs, HIGHEST_ORDER))
+    if past is None:
+        noise = generator.standard_normal((len(charts.skipped), runs, HIGHEST_ORDER))
+        past = np.einsum("crj,ij->cri", noise, starting_factor(coefficients.tolist()))
     moves = np.multiply.outer(np.fromiter(shifts, float), charts.gains())
     middle = np.ascontiguousarray((charts.centre - moves).transpose(2, 0, 1))
     half_width = (charts.sigma.T * limits)[:, None, :]
     return shared_run_lengths(
         coefficients,
-        np.einsum("crj,ij->cri", noise, starting_factor(coefficients.tolist()), order="C"),
+        np.ascontiguousarray(past),
         np.ascontiguousarray(charts.estimated.T),
         np.ascontiguousarray(charts.alternative.T),
         charts.skipped,
@@ -111,66 +113,10 @@ def _sums(
 ) -> Floats:
     samples = stationary_series(process, size, count, generator)
     charts = design(chart, samples, WEIGHTS, reading, generator)
-    lengths = run_lengths(process, charts, runs, generator)
+    unit = np.sqrt(autocovariances(np.array(process))[0]) if reading.process_sds else 1
+    lengths = run_lengths(process, charts, runs, generator, shifts=unit * SHIFTS)
     means = lengths.mean(axis=1)
     return np.array([means, means**2, lengths.var(axis=1, ddof=1)]).sum(axis=1)
-
-
-def against_wider_limits(
-    processes: Iterable[str], sizes: Iterable[int], *, charts: int, runs: int, seed: int
-) -> pd.DataFrame:
-    """Averaging at the recommended weight, as a percentage change from the plain residual chart.
-
-    At shift 0 the change is in the in-control ARL, both charts having 3-sigma limits. At the
-    other shifts it is in the delay, once the plain chart's limits are moved to give the same
-    average in-control ARL. Standard errors come from the spread of equal batches of charts.
-    """
-    batch = -(-check_count("charts", charts, 1) // _BATCHES)
-    tables = []
-    for chart, process, size in product(RECOMMENDED, processes, sizes):
-        task = partial(_with_plain_charts, chart, PROCESSES[process], size, runs)
-        label = f"hryniewicz comparison {chart} {process} {size}"
-        # Chunks stay small however many charts there are, and are dealt out among the batches.
-        chunk = min(batch, _CHUNK // 4)
-        rounds = -(-batch // chunk)
-        totals = np.zeros((_BATCHES, SHIFTS.size, 1 + _PLAIN_LIMITS.size))
-        chunks = in_chunks(
-            task, rounds * chunk * _BATCHES, seed=seed, label=label, chunk_size=chunk
-        )
-        for index, means in enumerate(chunks):
-            totals[index % _BATCHES] += means
-        spread = np.std([_changes(total) for total in totals], axis=0, ddof=1)
-        columns = {
-            "chart": chart,
-            "process": process,
-            "size": size,
-            "shift": SHIFTS,
-            "change": _changes(totals.sum(axis=0)),
-            "se": spread / np.sqrt(_BATCHES),
-        }
-        tables.append(pd.DataFrame(columns))
-    return pd.concat(tables, ignore_index=True)
-
-
-def _with_plain_charts(
-    chart: str, process: Process, size: int, runs: int, count: int, generator: np.random.Generator
-) -> Floats:
-    weights = np.r_[RECOMMENDED[chart], np.ones(_PLAIN_LIMITS.size)]
-    samples = stationary_series(process, size, count, generator)
-    charts = design(chart, samples, weights, MAIN, generator)
-    limits = np.r_[LIMIT, _PLAIN_LIMITS]
-    return run_lengths(process, charts, runs, generator, limits=limits).mean(axis=(0, 1))
-
-
-def _changes(arls: Floats) -> Floats:
-    from scipy.interpolate import make_interp_spline
-
-    averaged, plain = np.log(arls[:, 0]), np.log(arls[:, 1:])
-    # np.unique: in a tiny sample, neighbouring limits can give the same run lengths.
-    in_control, kept = np.unique(plain[0], return_index=True)
-    baseline = make_interp_spline(in_control, plain[:, kept].T, k=1)(averaged[0])
-    baseline[0] = plain[0, _PLAIN_LIMITS.searchsorted(LIMIT)]
-    return 100 * np.expm1(averaged - baseline)
 
 
 def alternative_excess(
