@@ -10,6 +10,7 @@ Floats = NDArray[np.float64]
 
 # Forecast errors this small, relative to the readings, are rounding noise and not variation.
 _ROUNDING = 1e-14
+_SQUARABLE = (1e-100, 1e100)
 
 
 def as_series(values: ArrayLike, name: str = "the series") -> Floats:
@@ -54,6 +55,11 @@ def as_training(values: ArrayLike, minimum: int) -> Floats:
         raise ValueError(
             f"the scale is zero because all {present.size} training values equal {present[0]:g}; "
             "train on a period that varies, or record more digits"
+        )
+    if not _SQUARABLE[0] < (largest := np.abs(present).max()) < _SQUARABLE[1]:
+        raise ValueError(
+            f"training values of size {largest:.0e} cannot be squared in floating point; "
+            "change their unit"
         )
     return series
 

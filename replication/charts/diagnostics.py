@@ -15,6 +15,7 @@ GROSS_OUTLIER = 5.0
 # A warning needs both significance and a size that matters, as long series make all significant.
 _SIGNIFICANCE = 0.01
 _CORRELATION_THAT_MATTERS = 0.1
+_BIAS_THAT_MATTERS = 0.2
 _SKEW_THAT_MATTERS, _KURTOSIS_THAT_MATTERS = 0.7, 2.0
 _LONGEST_SEASON = 400
 
@@ -28,7 +29,7 @@ def autocorrelations(errors: Floats, lags: int) -> Floats:
     centred = np.nan_to_num(errors - np.nanmean(errors))
     spectrum = np.fft.rfft(centred, 1 << int(centred.size + lags).bit_length())
     products = np.fft.irfft(np.abs(spectrum) ** 2)[: lags + 1]
-    return products[1:] / products[0]
+    return products[1:] / (products[0] or 1.0)
 
 
 def robust_sd(errors: Floats) -> float:
@@ -43,7 +44,7 @@ def tamed(errors: Floats) -> Floats:
 
 def likely_period(errors: Floats) -> int | None:
     """The lag of a season that a model left in its errors, if a clear one shows."""
-    count = np.count_nonzero(~np.isnan(errors))
+    count = int(np.count_nonzero(~np.isnan(errors)))
     lags = min(count // 4, _LONGEST_SEASON)
     if lags < 4:
         return None
@@ -63,7 +64,7 @@ def correlation_fault(errors: Floats) -> str | None:
     """Ljung and Box's test, at up to 20 lags."""
     from scipy.special import chdtrc
 
-    count = np.count_nonzero(~np.isnan(errors))
+    count = int(np.count_nonzero(~np.isnan(errors)))
     lags = min(count // 5, 20)
     if lags < 1:
         return None
@@ -88,7 +89,7 @@ def correlation_fault(errors: Floats) -> str | None:
 def normality_fault(errors: Floats, model: Model) -> str | None:
     """Skewness and kurtosis, against their normal standard errors."""
     present = errors[~np.isnan(errors)]
-    centred = (present - present.mean()) / present.std()
+    centred = (present - present.mean()) / (present.std() or 1.0)
     skew, kurtosis = np.mean(centred**3), np.mean(centred**4) - 3
     skewed = abs(skew) > max(3 * np.sqrt(6 / present.size), _SKEW_THAT_MATTERS)
     heavy = kurtosis > max(3 * np.sqrt(24 / present.size), _KURTOSIS_THAT_MATTERS)
@@ -103,6 +104,17 @@ def normality_fault(errors: Floats, model: Model) -> str | None:
         f"The training errors are far from normal (skewness {skew:z.1f}, excess kurtosis "
         f"{kurtosis:.1f}), so the false-alarm rate may be far from its target. If the cause is "
         f"outliers, {outliers}; if the spread grows with the level, chart the logarithm."
+    )
+
+
+def bias_fault(errors: Floats) -> str | None:
+    present = errors[~np.isnan(errors)]
+    bias = float(tamed(present).mean())
+    if abs(bias) < max(3 / np.sqrt(present.size), _BIAS_THAT_MATTERS):
+        return None
+    return (
+        f"The training errors average {bias:+.1f} SDs, not zero, so the model misses a drift and "
+        "false alarms will be frequent. Try the trend or the Holt-Winters model."
     )
 
 

@@ -40,8 +40,8 @@ def monitor(
 ) -> Monitoring:
     """Choose and fit a model, tune a scheme to it, and monitor the series.
 
-    A `ChartWarning` gives the remedy if the errors are still correlated or far from normal, or if
-    the training period is short and there is no guarantee.
+    A `ChartWarning` gives the remedy if the errors are off centre, still correlated or far from
+    normal, or if the training period is short and there is no guarantee.
 
     Args:
         series: A list, an array or a Series, oldest first, with NaN for a missing value.
@@ -71,6 +71,12 @@ def monitor(
         raise ValueError("an order needs a model that takes one: ar or arima")
     else:
         fitted, reason = choose_model(training, period)
+    errors = training_errors(fitted, training)
+    if np.isnan(errors).all():
+        raise ValueError(
+            "the gaps leave this model no run of values from which to start forecasting; "
+            "choose the model ima, or train on more complete data"
+        )
 
     if not isinstance(scheme, Scheme):
         response = fitted.shift_response(-shift if sided == "lower" else shift)
@@ -86,8 +92,8 @@ def monitor(
 
     for note in _series_notes(series, values):
         warnings.warn(note, SeriesWarning, stacklevel=2)
-    errors = training_errors(fitted, training)
     faults = [
+        diagnostics.bias_fault(errors),
         diagnostics.correlation_fault(errors),
         diagnostics.normality_fault(errors, fitted),
         None if guarantee else diagnostics.short_training_fault(fitted.training_size),

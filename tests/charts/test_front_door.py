@@ -60,6 +60,7 @@ def test_a_lasting_shift_gets_a_longer_memory_than_a_spike():
     [
         (AR1, {"model": "independent"}, r"still correlated \(0.\d\d at lag 1\).*Try another"),
         (NOISE + 2 * (TIME % 7 == 0), {"model": "ima"}, "Holt-Winters model with a period of 7"),
+        (TIME, {"model": "ima"}, r"average \+1.0 SDs.*trend"),
         (np.exp(NOISE), {"model": "ar"}, "far from normal.*logarithm"),
         (NOISE[:60], {}, r"short \(60 values\).*guarantee"),
         (np.where(TIME == 9, np.nan, NOISE), {}, "1 missing value, in row 10"),
@@ -84,6 +85,7 @@ def test_sound_errors_seldom_get_a_warning():
     model = spc.IMA(lam=0.0, sigma=1.0)
     faults = [
         diagnostics.correlation_fault(errors)
+        or diagnostics.bias_fault(errors)
         or diagnostics.normality_fault(errors, model)
         or diagnostics.likely_period(errors)
         for errors in samples
@@ -110,6 +112,13 @@ def test_sound_errors_seldom_get_a_warning():
 def test_a_setting_is_refused_rather_than_ignored(options, message):
     with pytest.raises(ValueError, match=message):
         spc.monitor(NOISE, **options)
+
+
+def test_a_series_that_cannot_be_charted_is_refused():
+    with pytest.raises(ValueError, match="change their unit"):
+        spc.monitor(1e200 * NOISE)
+    with pytest.raises(ValueError, match="no run of values"):
+        spc.monitor(np.where(TIME % 2, np.nan, NOISE)[:80], model="arima", order=(1, 1, 0))
 
 
 @ignore_warnings

@@ -79,9 +79,9 @@ def _draw_housing(top: Axes, bottom: Axes, chart: HousingChart) -> None:
     top.plot(points["year"], points["value"], ".", color=style.GREY, label="Observed")
     top.plot(points["year"], points["forecast"], color=style.BLUE, linewidth=1, label="Forecast")
     bottom.plot(points["year"], points["error"], ".", color=style.GREY)
-    span = test["year"].iloc[[0, -1]]
+    first, last = test["year"].iloc[[0, -1]]
     limits = [-chart.limit, chart.limit]
-    bottom.hlines(limits, *span, colors=style.VERMILION, linestyles="--", lw=1, label="Limits")
+    bottom.hlines(limits, first, last, style.VERMILION, "dashed", lw=1, label="Limits")
     alarms = test[test["alarm"]]
     bottom.plot(alarms["year"], alarms["error"], "D", color=style.VERMILION, label="Alarm")
     for axes in (top, bottom):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -54,7 +55,7 @@ def housing_findings(charts: Charts, reading: str = MAIN, fitted: bool = True) -
             chart = charts.get((series, method))
             if chart is None and reading != MAIN:
                 continue
-            values = {"msfe": chart and chart.msfe}
+            values: dict[str, Any] = {"msfe": chart and chart.msfe}
             if fitted:
                 values["lambda1"] = chart and chart.model.level_weight
                 values["lambda2"] = chart and chart.model.trend_weight
