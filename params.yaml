@@ -23,3 +23,10 @@ karaoglan:
   side_runs: 1000
   comparison_runs: 1000
   arl0: 370
+
+comparison:
+  seed: 1
+  arl0: 200
+  runs: 400
+  averaging_runs: 1000
+  pattern_runs: 20000
