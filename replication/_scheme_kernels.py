@@ -9,7 +9,8 @@ from replication.checks import Floats
 SHEWHART, CUSUM, EWMA, LIKELIHOOD_RATIO = range(4)
 
 
-@njit(inline="always")
+# Inlined by LLVM: numba's own inlining counts references at each step, and takes 3 times as long.
+@njit(forceinline=True)
 def _advance(kind: int, constants: Floats, state: Floats, error: float) -> tuple[float, float]:
     """Take in one error; return the statistic as the upper and as the lower limit sees it."""
     if kind == SHEWHART:
@@ -65,7 +66,7 @@ def scan(
                 state[i] = 0.0
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def simulate(
     kind: int,
     constants: Floats,

@@ -15,6 +15,7 @@ from replication.checks import Floats, as_series, check_count, check_number
 Sided = Literal["two", "upper", "lower"]
 #: The sign of the watched side; 0 for both.
 SIDES = {"two": 0, "upper": 1, "lower": -1}
+_LONGEST_WINDOW = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +179,7 @@ class LikelihoodRatio(Scheme):
     sided: Sided = "two"
 
     def __post_init__(self) -> None:
-        check_count("window", self.window, 1)
+        check_number("window", check_count("window", self.window), 1, _LONGEST_WINDOW)
         check_number("decay", self.decay, -1, 1)
         self._check()
 

@@ -47,6 +47,8 @@ def as_mean_path(mean: Means) -> MeanPath:
     """A number is a constant mean; the last value of a sequence holds ever after."""
     if isinstance(mean, MeanPath):
         return mean
+    if hasattr(mean, "shift_response"):
+        raise TypeError("a model is not a mean; pass model.shift_response(size)")
     if isinstance(mean, (str, bool)) or mean is None or callable(mean):
         raise TypeError(f"the mean must be a number, a sequence or a MeanPath, not {mean!r}")
     means = as_series(mean, "the mean")
@@ -61,7 +63,7 @@ def decaying_shift(size: float, decay: float) -> MeanPath:
     check_number("decay", decay, -1, 1, ends="(]")
     if decay == 1 or size == 0:
         return MeanPath(np.empty(0), size)
-    steps = 1 if decay == 0 else math.ceil(math.log(_SETTLED / abs(size), abs(decay)))
+    steps = 1 if decay == 0 else math.ceil(math.log(min(_SETTLED / abs(size), 1), abs(decay)))
     if steps > _LONGEST:
         raise ValueError(
             f"with a decay of {decay} the mean takes over {_LONGEST:,} steps to settle; "
@@ -85,10 +87,11 @@ def filtered_step(size: float, ar: Sequence[float], ma: Sequence[float]) -> Mean
         numerator, denominator = np.cumsum(numerator)[:-1], np.cumsum(denominator)[:-1]
     # A unit root left in the moving average makes the gain NaN, and the mean never settles.
     gain = 0.0 if abs(numerator.sum()) < 1e-12 else numerator.sum() / (denominator.sum() or np.nan)
+    near = max(_SETTLED, 1e-12 * abs(size))  # a huge step settles no closer than its rounding
     steps = 64 + 4 * (numerator.size + denominator.size)
     while steps <= 8 * _LONGEST:
         means = lfilter(numerator, denominator, np.full(steps, float(size)))
-        unsettled = np.flatnonzero(~(np.abs(means - size * gain) <= _SETTLED))
+        unsettled = np.flatnonzero(~(np.abs(means - size * gain) <= near))
         end = unsettled[-1] + 1 if unsettled.size else 0
         if end <= steps // 2:
             return MeanPath(means[:end], float(size * gain))

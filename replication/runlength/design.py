@@ -59,7 +59,8 @@ def find_limit(
             f"even with a limit of 0, {scheme!r} has fewer false alarms than the target, with an "
             f"ARL0 of {as_chain(scheme, 0.0).cold_arl(0.0):.4g}; {remedy}ask for rarer alarms"
         )
-    return limit
+    # At the k of the Shewhart chart itself, the search ends within rounding of 0.
+    return 0.0 if isinstance(scheme, Cusum) and limit < _TOLERANCE else limit
 
 
 def best_scheme(
@@ -82,22 +83,37 @@ def best_scheme(
     path = as_mean_path(mean)
     shewhart = find_limit(Shewhart(sided=sided), arl0, p10, None, 0)
 
-    def designed(position: float) -> Any:
+    def designed(position: float, digits: int = 17) -> Any:
         """The family's member at a position from 0 to 1, spaced to be fine where it matters."""
         constant = shewhart * position**2 if family is Cusum else SMALLEST_GAMMA ** (1 - position)
+        if position < 1:
+            constant = min(float(f"{constant:.{digits}g}"), shewhart if family is Cusum else 1.0)
         return family(float(constant), sided=sided).design(arl0=arl0, p10=p10)
 
     def cost(position: float) -> float:
         result = run_length(designed(position), path)
         return math.log(result.arl if p10 is None else max(result.survival(10), 1e-300))
 
+    refusals: dict[float, ValueError] = {}
+
+    def cost_if_any(position: float) -> float:
+        try:
+            return cost(position)
+        except ValueError as error:
+            refusals[position] = error
+            return math.inf
+
     # The cost can have a second dip, so a grid comes first. Ties go to the simpler, Shewhart end.
     grid = np.linspace(1, 0, 21)
-    costs = np.round([cost(position) for position in grid], 10)
+    costs = np.round([cost_if_any(position) for position in grid], 10)
     best = int(costs.argmin())
     bounds = grid[min(best + 1, grid.size - 1)], grid[max(best - 1, 0)]
+    # A member that cannot be designed or computed matters only if it may be the best.
+    if refusal := refusals.get(bounds[0]) or refusals.get(bounds[1]):
+        raise ValueError(f"the best {family.__name__} is out of reach: {refusal}")
     found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-4})
-    return designed(found.x if found.fun < costs[best] - 1e-10 else grid[best])
+    # The minimum is flat, so further digits would be noise that differs between processors.
+    return designed(found.x if found.fun < costs[best] - 1e-10 else grid[best], digits=4)
 
 
 def _alarm_rate(arl0: float | None, p10: float | None) -> float:

@@ -9,11 +9,13 @@ import numpy as np
 from replication.checks import Floats
 from replication.runlength.chain import Chain
 from replication.runlength.result import RunLength
-from replication.runlength.tail import projected_tail
+from replication.runlength.tail import TOO_SLOW, projected_tail
 
 LONGEST_ARL = 1e100
 # After this many steps times states, a tail that is still not geometric is projected instead.
 _STEPPING_BUDGET = 2e7
+# A projected tail is accurate in absolute terms only, so its rarest quantiles are refused.
+_PROJECTED_RESOLUTION = 1e-6
 
 
 class NumericalRunLength(RunLength):
@@ -53,6 +55,16 @@ class NumericalRunLength(RunLength):
             variance = progress.spread_about(self.arl)
         return math.sqrt(max(variance, 0.0))
 
+    def quantile(self, probability: float) -> int:
+        step, progress = super().quantile(probability), self._progress
+        extreme = min(probability, 1 - probability) < _PROJECTED_RESOLUTION
+        if extreme and progress.projected and step > progress.steps:
+            raise ValueError(
+                "this scheme forgets its start too slowly for so extreme a quantile; keep the "
+                f"probability {_PROJECTED_RESOLUTION:g} or more from 0 and 1"
+            )
+        return step
+
     def _probabilities(self, steps: Floats) -> tuple[Floats, Floats]:
         return self._progress.probabilities(steps)
 
@@ -62,7 +74,7 @@ class Progress:
 
     def __init__(self, chain: Chain, mass: Floats, transient: Floats, settled: float) -> None:
         self._chain, self._mass, self._transient, self._settled = chain, mass, transient, settled
-        self.steps = 0
+        self.steps, self.projected = 0, False
         self._survival, self._signal, self._cdf = np.ones(1), np.zeros(1), np.zeros(1)
         #: The log of the chance to last so many more steps.
         self._tail: Callable[[Floats], Floats] | None = None
@@ -88,6 +100,8 @@ class Progress:
     def probabilities(self, steps: Floats) -> tuple[Floats, Floats]:
         last = steps.max(initial=0)
         while self._tail is None and self.steps < last:
+            if self.projected:
+                raise ValueError(TOO_SLOW)
             # Fixed strides, so that no answer depends on what was asked before it.
             self.advance(max(16, self.steps // 2))
             if self.steps > self._transient.size + 2:
@@ -111,5 +125,6 @@ class Progress:
             rate = math.log1p(-min(1 / life, 1 - 1e-16))
             return lambda steps: rate * steps
         if (self.steps - self._transient.size) * self._mass.size > _STEPPING_BUDGET:
+            self.projected = True
             return projected_tail(self._chain, self._mass / alive, self._settled, life)
         return None

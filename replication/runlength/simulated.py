@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replication import _scheme_kernels as kernels
-from replication.checks import Floats, check_count
+from replication.checks import Floats, check_count, check_number
 from replication.runlength.result import RunLength
 from replication.schemes import SIDES, Cusum, Ewma, LikelihoodRatio, Scheme, Shewhart
 from replication.shifts import MeanPath
@@ -21,6 +21,8 @@ _PILOT_RUNS = 50
 # Left to choose, take fewer runs (but at least _FEWEST_RUNS) rather than more steps than this.
 _USUAL_STEPS = 2e8
 _FEWEST_RUNS = 400
+# Each run is kept, and so many take about 1 GB.
+_MOST_RUNS = 30_000_000
 # The most steps in a simulation, unless its runs are short.
 _MOST_STEPS = 2e9
 _SHORT_RUN = 2000
@@ -50,9 +52,18 @@ class SimulatedRunLength(RunLength):
         return ended / self.runs, (self.runs - ended) / self.runs
 
 
-def affordable_runs(arl: float) -> int:
+def _step_cost(scheme: Scheme) -> float:
+    """The likelihood ratio's step takes longer the longer its window."""
+    return max(1.0, scheme.window / 10) if isinstance(scheme, LikelihoodRatio) else 1.0
+
+
+def _affordable_runs(scheme: Scheme, steps: float) -> int:
     """The default number of runs when they last about this long."""
-    return int(min(max(_USUAL_STEPS / arl, _FEWEST_RUNS), DEFAULT_RUNS))
+    return int(min(max(_USUAL_STEPS / steps / _step_cost(scheme), _FEWEST_RUNS), DEFAULT_RUNS))
+
+
+def _check_runs(runs: int) -> int:
+    return int(check_number("runs", check_count("runs", runs), 2, _MOST_RUNS))
 
 
 def simulate_runs(
@@ -73,8 +84,7 @@ def simulate_runs(
     check_count("seed", seed)
 
     def chunk(count: int, generator: np.random.Generator, among: int) -> Runs:
-        # The likelihood ratio's step takes longer the longer its window.
-        steps = count * max(_MOST_STEPS / among / max(1, size / 10), _SHORT_RUN)
+        steps = count * max(_MOST_STEPS / among / _step_cost(scheme), _SHORT_RUN)
         out = Runs(np.empty(count, np.int64), np.empty(count), np.zeros(PEAK_BINS, np.int64))
         rule = (kind, constants, SIDES[scheme.sided], limit, np.zeros(size))
         course = (path.transient, path.settled, burn_in, horizon, int(steps), generator)
@@ -88,8 +98,8 @@ def simulate_runs(
 
     if runs is None:
         pilot = chunk(_PILOT_RUNS, random_stream(seed, f"{label} pilot"), _FEWEST_RUNS)
-        runs = affordable_runs(pilot.lengths.mean() + burn_in)
-    total = check_count("runs", runs, 2)
+        runs = _affordable_runs(scheme, pilot.lengths.mean() + burn_in)
+    total = _check_runs(runs)
     # At least 16 chunks, so that a hopeless simulation fails after a fraction of its budget.
     chunks = in_chunks(
         lambda count, generator: chunk(count, generator, total),
@@ -107,7 +117,7 @@ def simulated_limit(
 ) -> float:
     """The limit, at least `floor`, for an in-control target. One set of runs serves every limit."""
     if p10 is not None:
-        runs = check_count("runs", 10 * DEFAULT_RUNS if runs is None else runs, 2)
+        runs = _check_runs(10 * DEFAULT_RUNS if runs is None else runs)
         if runs * min(p10, 1 - p10) < 10:
             raise ValueError(f"{runs:,} runs are too few to find p10={p10:g}; raise `runs`")
         unlimited = replace(scheme, limit=1e300)
@@ -115,7 +125,7 @@ def simulated_limit(
         return max(float(np.quantile(peaks, 1 - p10)), floor)
 
     assert arl0 is not None
-    runs = affordable_runs(arl0) if runs is None else check_count("runs", runs, 2)
+    runs = _affordable_runs(scheme, arl0) if runs is None else _check_runs(runs)
     if runs * arl0 > max(_MOST_STEPS, runs * _SHORT_RUN) / 2:
         raise ValueError(
             f"{runs:,} runs of {arl0:g} steps are too long to simulate; lower `runs` or arl0"

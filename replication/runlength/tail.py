@@ -1,6 +1,7 @@
 """The tail of a chain that forgets its start too slowly to be followed, as with k near 0."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,13 @@ from replication.runlength.chain import Chain
 
 _DIMENSIONS = (20, 30, 45, 70, 100, 150)
 _TOLERANCE = 1e-8
+_ROUNDING = 1e-12
+# Beyond this mean run length, rounding in the rate of one step exceeds that tolerance.
+_LONGEST_LIFE = 1e8
+TOO_SLOW = (
+    "this scheme forgets its start too slowly for its distribution to be followed that far "
+    "(its ARL and SD are not affected); ask for earlier steps, or use a larger k or gamma"
+)
 
 
 def projected_tail(
@@ -22,6 +30,8 @@ def projected_tail(
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
+    if life > _LONGEST_LIFE:
+        raise ValueError(TOO_SLOW)
     step, signals = chain.one_side(mean)
     if chain.sides == 2:
         mirrored, mirrored_signals = chain.one_side(-mean)
@@ -47,13 +57,16 @@ def projected_tail(
             small_step = shift * np.eye(size) - np.linalg.inv(hessenberg[:size, :size])
             survival = _powers(small_step, norm * basis[:size].sum(axis=1) / chain.sides)
             current = survival(probes)
-            if life < 1e8 and np.abs(current - previous).max() < _TOLERANCE:
-                return lambda steps: np.log(survival(np.minimum(steps, 50 * life)).clip(1e-300, 1))
+            if np.abs(current - previous).max() < _TOLERANCE:
+                return partial(_log_survival, survival, 50 * life)
             previous = current
-    raise ValueError(
-        "this scheme forgets its start too slowly for its distribution to be followed that far "
-        "(its ARL and SD are not affected); ask for earlier steps, or use a larger k or gamma"
-    )
+    raise ValueError(TOO_SLOW)
+
+
+def _log_survival(survival: Callable[[Floats], Floats], last: float, steps: Floats) -> Floats:
+    """What is left far out in the tail is the projection's rounding, and counts as 0."""
+    chances = survival(np.minimum(steps, last)).clip(_ROUNDING, 1)
+    return np.where(chances > _ROUNDING, np.log(chances), -np.inf)
 
 
 def _powers(matrix: Floats, totals: Floats) -> Callable[[Floats], Floats]:
