@@ -14,8 +14,9 @@
 # A cell is *reproduced* within three standard errors, *close* within 5%, and *inconclusive* when the
 # simulation is too noisy to tell.
 #
-# - **The cost of estimating a chart replicates**: closely for independent readings, and to within 5%
-#   for correlated ones from 100 training readings on. For strong correlation in the smallest samples it does not.
+# - **The cost of estimating a chart replicates**: closely for independent readings, and for correlated
+#   ones to within 5% in mean and median from 100 training readings on. For strong correlation in the
+#   smallest samples it does not.
 # - **The main claim does not follow from the method as described.** For AR(-0.9), the paper's sXWAM
 #   chart lengthens the time to a false alarm by {{ printed_peak:.0f }}% at its best weight. Ours changes it by {{ our_peak:+.1f }}%.
 # - **Three departures from the text bring back the shape of the printed curves.** They cut the largest gap in the
@@ -119,15 +120,20 @@ our_peak = 100 * (ledger.ours(*peak) / ledger.ours(*plain) - 1)
 # At $w = 1$ we agree with the paper to within 5% for every process. From there, the method as
 # described gives nearly flat lines: neither the peak, nor the collapse of AR(0.7,-0.9). This is to be
 # expected. The model nearest to the estimated one is almost the same model, and averaging the two
-# changes little. We return to the dashed lines below.
+# changes little, as the authors themselves remark of weaker correlation. We return to the dashed
+# lines below.
 #
 # XWAM is another matter. Its alternatives lie far from the estimate, and the in-control ARL rises
-# as the paper says. The levels differ, as they may: the paper does not give its templates.
+# as the paper says. The levels differ, as they may: the paper does not give its templates. They come
+# nearer if the limits use the average of two residual SDs, the estimate's and the alternatives',
+# instead of the SD of the averaged residual. Of the {{ fit_xwam.loc["main", "Cells"] }} cells of Tables 5 and 6, {{ fit_xwam.loc["averaged SDs", "Reproduced or close"] }} are then
+# reproduced or close, against {{ fit_xwam.loc["main", "Reproduced or close"] }}.
 
 # %%
 xwam_readings = [designs.MAIN, designs.AVERAGED_SDS, designs.LONG_TEMPLATES]
 xwam_sizes = {**sizes, "charts": xwam_charts}
 record(average_arls("XWAM", ["AR(0)", "AR(0.5)"], [20], xwam_readings, **xwam_sizes))
+fit_xwam = audit.agreement(ledger.frame("table5", "table6", reading=None))
 xwam_rows = {
     "AR(0), no shift": ("table5", "shift=0"),
     "AR(0), shift of 1": ("table5", "shift=1"),
@@ -262,8 +268,7 @@ fit_20 = audit.agreement(ledger.frame(*layout.SXWAM_TABLES[::2], reading=None))
 
 # %% [markdown]
 # It passes in part. Most curves bend in the right places but too far, and AR(0.9) stays too low.
-# The largest gap falls from
-# {{ fit_20.loc["main", "Largest gap, %"]:.0f }}% to {{ fit_20.loc["ten lags, cut", "Largest gap, %"]:.0f }}%, yet {{ fit_20.loc["ten lags, cut", "Reproduced or close"] }} of {{ fit_20.loc["main", "Cells"] }} cells are reproduced or close, against {{ fit_20.loc["main", "Reproduced or close"] }} under the text. So the
+# The largest gap falls from {{ fit_20.loc["main", "Largest gap, %"]:.0f }}% to {{ fit_20.loc["ten lags, cut", "Largest gap, %"]:.0f }}%, yet {{ fit_20.loc["ten lags, cut", "Reproduced or close"] }} of {{ fit_20.loc["main", "Cells"] }} cells are reproduced or close, against {{ fit_20.loc["main", "Reproduced or close"] }} under the text. So the
 # reading is not the authors' program, though it may be near it. Only their code could settle that.
 # Our counts and the library follow the text.
 #

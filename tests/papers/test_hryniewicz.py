@@ -366,12 +366,11 @@ def test_sxwam_as_described_starts_at_the_printed_value_and_stays_flat(curve, pr
     assert ours[3] / ours[0] == pytest.approx(1, abs=0.015)
 
 
-def test_only_the_cut_reading_gives_both_the_peak_and_the_collapse(curve):
+def test_only_the_cut_reading_gives_the_peak_or_the_collapse(curve):
     for reading in ("printed", CUT, "main", "averaged SDs", "short bank", "ten lags"):
         strong, waves = (curve("table8", row, reading) for row in ("AR(-0.9)", "AR(0.7,-0.9)"))
         peak = strong[3] > 1.05 * max(strong[0], strong[-1])
-        if reading != "short bank":
-            assert peak == (reading in ("printed", CUT, "ten lags"))
+        assert peak == (reading in ("printed", CUT))
         assert (waves[-1] < 0.6 * waves[0]) == (reading in ("printed", CUT))
     assert curve("table12", "shift=1", CUT) == pytest.approx(
         curve("table12", "shift=1", "printed"), rel=0.07
@@ -411,7 +410,7 @@ def test_the_choices_by_fit_do_fit_better(ledger):
     assert table9[True, "main"] < table9[True, "order passed over"]
     assert table9[False, "main"] > table9[False, "order passed over"]
     table6 = gaps[ledger["item"] == "table6"].groupby(ledger["reading"]).median()
-    assert table6["main"] < table6["shifts in process SDs"]
+    assert table6["averaged SDs"] < table6["main"] < table6["shifts in process SDs"]
 
 
 def test_the_approximation_error_is_small_beside_the_gap_to_the_paper(results, main):
