@@ -8,13 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from replication.charts.catalogue import DEFAULT_ARL0
+from replication.charts.catalogue import DEFAULT_ARL0, DEFAULT_SHIFT
 from replication.charts.result import Monitoring
 from replication.charts.wording import count_of, describe, name_of, settings_of
 from replication.cli.text import inert, printable
 from replication.files import Readings
+from replication.runlength.engine import run_length
+from replication.schemes import LikelihoodRatio
 
 _MOST_PRINTED = 30
+_POWER_RUNS = 5000
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Outcome:
             promise = f"{rate}, if the fit is exact"
             if options.guarantee:
                 promise = f"at most {rate}, with probability {options.guarantee:g}"
-            target = {"Target": promise}
+            target = {"Target": promise, **self._power()}
         chosen = self.result.reason and options.model in (None, "auto")
         return {
             "Data": f"{self.readings.series.name} in {Path(options.file).name}: "
@@ -109,6 +112,17 @@ class Outcome:
         if not isinstance(self.readings.series.index, pd.DatetimeIndex):
             table["time"] = table["time"].map(inert, na_action="ignore")
         table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+
+    def _power(self) -> dict[str, str]:
+        """What the limit buys; above all, what is left of it after a guarantee."""
+        chart, size = self.result.chart, self.options.shift or DEFAULT_SHIFT
+        runs = _POWER_RUNS if isinstance(chart.scheme, LikelihoodRatio) else None
+        try:
+            response = chart.model.shift_response(-size if chart.scheme.sided == "lower" else size)
+            chance = run_length(chart.scheme, response, runs=runs).cdf(10)
+        except ValueError as error:
+            return {"Power": f"not known, because {error}"}
+        return {"Power": f"{chance:.0%} of steps of {size:g} SDs give an alarm within 10 points"}
 
     def _with_times(self, points: pd.DataFrame) -> pd.DataFrame:
         labels, timed = self.readings.time_labels, points.copy(deep=False)

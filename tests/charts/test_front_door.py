@@ -118,7 +118,7 @@ def test_a_series_that_cannot_be_charted_is_refused():
     with pytest.raises(ValueError, match="change their unit"):
         spc.monitor(1e200 * NOISE)
     with pytest.raises(ValueError, match="no run of values"):
-        spc.monitor(np.where(TIME % 2, np.nan, NOISE)[:80], model="arima", order=(1, 1, 0))
+        spc.monitor(np.where(TIME % 2, np.nan, NOISE)[:60], model="arima", order=(1, 1, 1))
 
 
 @ignore_warnings

@@ -31,6 +31,12 @@ def test_the_summary_says_why(run, table):
     assert re.search(r"\n +70 2024-03-10 ", done.out)
 
 
+def test_the_summary_gives_the_power(run, table):
+    # A step of one SD stays in the errors of independent readings: 1 - (1 - 0.02278)^10.
+    done = run("monitor data.csv --model independent --scheme shewhart --shift 1")
+    assert "21% of steps of 1 SDs" in done.out
+
+
 def test_no_alarm_is_no_failure(run, table):
     table.head(60).to_csv("calm.csv", index=False)
     done = run(f"monitor calm.csv {PLAIN}")
