@@ -1,0 +1,98 @@
+"""Figures 5 and 6: how to choose a CUSUM's h and k, and whether a warm start matters."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from replication.papers.vander_wiel.families import describe
+from replication.runlength.design import best_scheme
+from replication.runlength.engine import run_length
+from replication.runlength.result import RunLength
+from replication.schemes import Cusum, Ewma
+from replication.shifts import MeanPath, decaying_shift
+
+#: The two criteria. Both are in periods, and under a shift less is better.
+ARL, P10 = "ARL", "1/P(10)"
+TARGETS = {ARL: (100, 250, 500), P10: (10, 25, 50)}
+#: The panels of Figure 6, and two more values of lambda that the paper leaves out as alike.
+LAMBDAS = (0.0, 0.1, 0.2, 0.3, 0.5)
+OMITTED_LAMBDAS = (0.8, 1.0)
+SHIFTS = (0.5, 2.0, 4.0)
+REFERENCE_VALUES = np.arange(41) / 20
+WARM_SCHEMES = (Cusum(0.25), Cusum(0.5), Cusum(1.0), Ewma(0.05), Ewma(0.2))
+
+
+def ima_shift(lam: float, shift: float) -> MeanPath:
+    """The paper's equation 3."""
+    return decaying_shift(shift, 1 - lam)
+
+
+def in_control(criterion: str, target: float) -> dict:
+    """The keyword that `design` takes for this in-control value of a criterion."""
+    return {"arl0": target} if criterion == ARL else {"p10": 1 / target}
+
+
+def score(result: RunLength, criterion: str) -> float:
+    return result.arl if criterion == ARL else 1 / result.cdf(10)
+
+
+def action_limits() -> pd.DataFrame:
+    """Figure 5: h for each k and in-control target."""
+    rows = [
+        (criterion, target, k, Cusum(k).design(**in_control(criterion, target)).limit)
+        for criterion, targets in TARGETS.items()
+        for target, k in product(targets, REFERENCE_VALUES.tolist())
+    ]
+    return pd.DataFrame(rows, columns=["criterion", "target", "k", "h"])
+
+
+def cusum_curves(limits: pd.DataFrame) -> pd.DataFrame:
+    """Figure 6 and its twin: each design of `action_limits` under each lambda and shift."""
+    parts = []
+    for lam, shift in product(LAMBDAS + OMITTED_LAMBDAS, SHIFTS):
+        means = ima_shift(lam, shift)
+        values = [
+            score(run_length(Cusum(row.k, row.h), means), row.criterion)
+            for row in limits.itertuples()
+        ]
+        parts.append(limits.assign(lam=lam, shift=shift, value=values))
+    return pd.concat(parts, ignore_index=True)
+
+
+def best_reference_values() -> pd.DataFrame:
+    """The k with the shortest ARL, on each ARL curve of `cusum_curves`."""
+    rows = []
+    for lam, shift, target in product(LAMBDAS + OMITTED_LAMBDAS, SHIFTS, TARGETS[ARL]):
+        means = ima_shift(lam, shift)
+        best = best_scheme(Cusum, means, arl0=target)
+        rows.append((lam, shift, target, best.k, best.limit, run_length(best, means).arl))
+    return pd.DataFrame(rows, columns=["lam", "shift", "target", "k", "h", "value"])
+
+
+def cost_of_twin(curves: pd.DataFrame) -> pd.Series:
+    """For each panel, the share by which the ARL grows when k is chosen by P(10) instead."""
+    panels = curves[curves["lam"].isin(LAMBDAS)]
+
+    def strictest(criterion: str) -> pd.DataFrame:
+        rows = panels[panels["criterion"].eq(criterion)]
+        rows = rows[rows["target"] == max(TARGETS[criterion])]
+        return rows.pivot(index=["lam", "shift"], columns="k", values="value")
+
+    # Where P(10) is 1 to three decimals for many k, a reader cannot tell them apart.
+    arl, chance = strictest(ARL), (1 / strictest(P10)).round(3)
+    tied = chance.eq(chance.max(axis=1), axis=0)
+    return arl.where(tied).min(axis=1) / arl.min(axis=1) - 1
+
+
+def warm_starts(arl0: float = 500) -> pd.DataFrame:
+    """Cold and warm ARLs of some usual schemes, in the panels of Figure 6."""
+    rows = []
+    for blank in WARM_SCHEMES:
+        scheme = blank.design(arl0=arl0)
+        for lam, shift in product(LAMBDAS, SHIFTS):
+            means = ima_shift(lam, shift)
+            cold, warm = run_length(scheme, means), run_length(scheme, means, start="warm")
+            arls = {"cold": cold.arl, "warm": warm.arl}
+            rows.append({**describe(scheme), "lam": lam, "shift": shift, **arls})
+    return pd.DataFrame(rows).assign(change=lambda table: table["warm"] / table["cold"] - 1)
