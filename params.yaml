@@ -5,6 +5,10 @@ croux:
 
 vander_wiel:
   seed: 1
+  runs: 100000
+  design_runs: 30000
+  wrong_lambda_runs: 10000
+  direct_runs: 100000
 
 hryniewicz:
   seed: 1
@@ -28,5 +32,9 @@ comparison:
   seed: 1
   arl0: 200
   runs: 400
-  averaging_runs: 1000
+  known_runs: 1000
+  averaging_runs: 800
   pattern_runs: 20000
+
+course:
+  seed: 1

@@ -7,11 +7,12 @@
 #
 # ## What we find
 #
-# - **Match the model to the process first.** With the wrong one, no scheme is of much help.
+# - **Match the model to the process first.** Under any scheme, a fixed mean is blind on a trend, and a
+#   forecast that follows more than it needs to swallows the steps.
 # - **Use a CUSUM or an EWMA for small steps, and Shewhart for spikes.** Where the process itself
 #   wanders, no chart finds a small step.
 # - **Model averaging** does next to nothing for a CUSUM or an EWMA in its simplified form, sXWAM. The
-#   original XWAM does help them, but it moves their rate of false alarms.
+#   original XWAM helps them a little, but it moves their rate of false alarms.
 # - **The CUSUM loses its lead** when the mean of the errors alternates or oscillates. Alternating
 #   the signs of the errors cures the first case, and a likelihood-ratio scheme wins the second.
 #
@@ -21,6 +22,7 @@
 seed = 1
 arl0 = 200  # the in-control ARL of every chart
 runs = 40  # training series for each setting
+known_runs = 200  # for each process in the check against theory
 averaging_runs = 100  # for each process in the question on averaging
 pattern_runs = 2000  # for the likelihood-ratio scheme
 output_dir = "build/quick"
@@ -90,7 +92,7 @@ report.show(
 # So we first run the whole contest, calibration included, with the true model of each process.
 
 # %%
-checked = known.against_the_engine(Plan(averaging_runs, arl0, seed))
+checked = known.against_the_engine(Plan(known_runs, arl0, seed))
 report.save_table(checked, "known")
 data_table(engine_table(checked), "Known parameters: the simulation (and the engine).")
 
@@ -135,7 +137,7 @@ data_table(
 
 # %% [markdown]
 # Short, clean training brings too many false alarms. Outliers do the opposite: they inflate the fitted
-# SD, so that the chart falls silent and misses spikes. **This is where the robust model earns its
+# SD, so that the chart alarms less and misses spikes. **This is where the robust model earns its
 # place.** After {{ design.LONG }} points with outliers it catches
 # {{ score.at[("Wandering trend", "Robust Holt-Winters", design.LONG, True, "Shewhart", "spike"), "textbook"]:.0% }} of the spikes, and standard Holt-Winters
 # {{ score.at[("Wandering trend", "Holt-Winters", design.LONG, True, "Shewhart", "spike"), "textbook"]:.0% }}. Calibration undoes an inflated SD, and with it that advantage.
@@ -176,7 +178,7 @@ report.show(
 # **sXWAM adds next to nothing.** The median ratio for the CUSUM and the EWMA is
 # {{ gains.query("model == 'sXWAM' and scheme != 'Shewhart' and change.str.endswith('step')")["ratio"].median():.2f }}. Its alternative model is chosen to be near the fitted one, so the average is too.
 #
-# **XWAM helps,** with a median ratio of {{ gains.query("model == 'XWAM' and scheme != 'Shewhart' and change.str.endswith('step')")["ratio"].median():.2f }}. It pulls the coefficient towards zero, which leaves some
+# **XWAM helps a little,** with a median ratio of {{ gains.query("model == 'XWAM' and scheme != 'Shewhart' and change.str.endswith('step')")["ratio"].median():.2f }}. It pulls the coefficient towards zero, which leaves some
 # correlation in the errors, and a CUSUM's false alarms are sensitive to that. At the textbook limit and
 # $\phi = 0.5$, the in-control ARL falls from {{ gain.at[(0.5, "AR", "CUSUM", "none"), "textbook"]:.0f }} with plain AR to {{ gain.at[(0.5, "XWAM", "CUSUM", "none"), "textbook"]:.0f }}. At
 # $\phi = -0.9$ it rises from {{ gain.at[(-0.9, "AR", "CUSUM", "none"), "textbook"]:.0f }} to {{ gain.at[(-0.9, "XWAM", "CUSUM", "none"), "textbook"]:.0f }}. So the gain is there only for someone who can calibrate.
@@ -216,18 +218,23 @@ data_table(pattern_table(arls, 3.0), f"ARL after a step of 3 SDs, at an in-contr
 # - At period 2, turning the sign of every other error gives back exactly the CUSUM of the decaying case:
 #   an ARL of {{ arl[2, 3, patterns.FLIPPED]:.1f }} in place of {{ arl[2, 3, "CUSUM"]:.1f }}.
 # - For periods from 3 to 20 the likelihood ratio leads. At period 6 it needs {{ arl[6, 3, patterns.MATCHED]:.1f }} points and the
-#   CUSUM {{ arl[6, 3, "CUSUM"]:.0f }}. It must be told the pattern, which `model.shift_response` gives.
+#   CUSUM {{ arl[6, 3, "CUSUM"]:.0f }}. It must be told the pattern. The library's `LikelihoodRatio` takes one that
+#   decays or alternates, and `replication/comparison/patterns.py` extends it to waves.
 #
 # ## Advice
 #
 # The picture has every chart in every situation, averaged over clean training and training with
 # outliers. A fixed rule picks the advice from it.
 #
-# 1. A chart must be **dependable**: after long, clean training its textbook limit gives at least
-#    {{ advice.DEPENDABLE_SHARE:.0% }} of the intended in-control ARL. The others need a limit that only the true process can tell.
-# 2. Of those within {{ advice.TIE_SHARE:.0% }} or {{ advice.TIE_ERRORS }} standard errors of the best, we take the simplest: the highest model, and
-#    then the leftmost scheme.
+# 1. A chart must be **dependable**: after long, clean training its textbook limit gives over
+#    {{ advice.DEPENDABLE_SHARE:.0% }} of the intended in-control ARL, by {{ advice.STANDARD_ERRORS }} standard errors or more. The others need a limit that only the true process can tell.
+# 2. Of those within {{ advice.TIE_SHARE:.0% }} or {{ advice.STANDARD_ERRORS }} standard errors of the best, we take the simplest: the model nearest the top of
+#    the picture, and then the leftmost scheme.
 # 3. If even the best ARL is over {{ advice.USELESS_SHARE:.0% }} of the in-control one, no chart is of use.
+#
+# The table has two surprises. On a fixed level the plain individuals chart is as quick as any for a large
+# step, because its forecast absorbs none of it. And {{ design.SHORT }} points are too few to fit a line: a model
+# that follows the level finds large steps about as soon, and catches more spikes.
 #
 # The advice rests on one process of each kind, with normal noise, and on a change right after training.
 # Two things come before it. If the training data may hold outliers, remove them or use the robust
@@ -239,7 +246,7 @@ report.save_table(standings, "standings")
 report.show(
     figures.overview_figure(standings, arl0),
     "overview",
-    "A grid of scores for eight models and three schemes, by process, change and length of training. On each process its own model is among the best, and Shewhart catches the most spikes.",
+    "A grid of scores for eight models and three schemes, by process, change and length of training. With long training each process's own model is among the best, and Shewhart catches the most spikes.",
 )
 
 # %%

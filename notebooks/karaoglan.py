@@ -356,7 +356,7 @@ for phi, slope in [(0.0, 0.2), (0.1, 0.2), (0.475, -0.2)]:
 # This is the X chart of the errors, redrawn around the data. It uses only the past, ignores units and
 # origin, and works for any slope and any $|\phi| < 1$. The library has it as `TrendAR1`, for use with
 # any scheme. Here it watches a simulated *falling* trend, the case that the paper leaves open, which
-# drops by four noise SDs at $t = 361$.
+# drops by four noise SDs at $t = 361$. The first alarm comes at $t = {{ result.alarms.min() }}$.
 
 # %%
 process = spc.TrendAR1(intercept=200, slope=-0.4, phi=0.475, sigma=4)

@@ -8,11 +8,13 @@ from replication.comparison.race import standard_error
 
 SITUATION = ["process", "training_size", "change"]
 CHART = ["model", "scheme"]
-#: A chart is dependable if, after long and clean training, its textbook limit gives this share of
-#: the target in-control ARL. Any other needs a limit that only the true process can tell.
+#: A difference is clear if it is over this many standard errors.
+STANDARD_ERRORS = 2
+#: A chart is dependable if, after long and clean training, its textbook limit clearly gives this
+#: share of the target in-control ARL. Any other needs a limit that only the true process can tell.
 DEPENDABLE_SHARE = 0.5
-#: A chart ties with the best if it is within this share of it, or this many standard errors.
-TIE_SHARE, TIE_ERRORS = 0.05, 2
+#: A chart ties with the best if it is within this share of it, or not clearly behind.
+TIE_SHARE = 0.05
 #: A chart is of no use for a step if its ARL is over this share of the in-control one.
 USELESS_SHARE = 0.75
 
@@ -24,8 +26,9 @@ def standings(results: pd.DataFrame, arl0: float) -> pd.DataFrame:
     dependable chart, in the order of `results`, that ties with that best.
     """
     healthy = results[(results["change"] == IN_CONTROL) & (results["training_size"] == LONG)]
-    textbook = healthy[~healthy["outliers"]].set_index(["process", *CHART])["textbook"]
-    dependable = (textbook >= DEPENDABLE_SHARE * arl0).rename("dependable")
+    clean = healthy[~healthy["outliers"]].set_index(["process", *CHART])
+    least = clean["textbook"] - STANDARD_ERRORS * clean["textbook_se"]
+    dependable = (least >= DEPENDABLE_SHARE * arl0).rename("dependable")
 
     changed = results[results["change"] != IN_CONTROL].groupby(SITUATION + CHART, sort=False)
     pooled = changed["by_run"].apply(lambda runs: np.mean(runs.tolist(), axis=0)).reset_index()
@@ -44,7 +47,7 @@ def _rank(charts: pd.DataFrame, arl0: float) -> pd.DataFrame:
     best = charts.loc[cost[charts["dependable"]].idxmin()]
     behind = cost - cost[best.name]
     behind_se = charts["by_run"].map(lambda runs: standard_error(runs - best["by_run"]))
-    ties = behind <= np.maximum(TIE_SHARE * best["value"], TIE_ERRORS * behind_se)
+    ties = behind <= np.maximum(TIE_SHARE * best["value"], STANDARD_ERRORS * behind_se)
     useful = spike or best["value"] <= USELESS_SHARE * arl0
     advised = useful & (charts.index == (ties & charts["dependable"]).idxmax())
     # Rounding keeps the last bits of an exact tie out of the saved table.

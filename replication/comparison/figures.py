@@ -75,7 +75,8 @@ def averaging_figure(gains: pd.DataFrame) -> Figure:
 def pattern_figure(arls: pd.DataFrame) -> Figure:
     """Three of the error means, over the ARL of each scheme against their period."""
     figure = plt.figure(figsize=(9, 6))
-    above, below = figure.subfigures(2, height_ratios=[1, 2.4])
+    rows = figure.add_gridspec(2, height_ratios=[1, 2.4])
+    above, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     shapes = above.subplots(1, 3, sharey=True)
     for axes, period in zip(shapes, (np.inf, 10, 2), strict=True):
         means = patterns.oscillating_process(period).shift_response(1).first(20)
@@ -87,7 +88,9 @@ def pattern_figure(arls: pd.DataFrame) -> Figure:
     for axes, (size, own) in zip(below.subplots(1, 2), arls.groupby("size"), strict=True):
         for scheme, (color, marker, dashes) in _LOOKS.items():
             values = own.loc[own["scheme"] == scheme, "arl"]
-            axes.plot(places, values, color=color, marker=marker, ls=dashes, label=scheme)
+            (line,) = axes.plot(places, values, color=color, marker=marker, ls=dashes, label=scheme)
+            if scheme == "Shewhart":  # a broad band, as the others often lie on it
+                line.set(color=style.PALE, linewidth=7, linestyle="-", marker="")
         axes.set(title=f"A step of {size:g} SDs", ylabel="ARL", ylim=(0, None))
         axes.set_xticks(places, [f"{period:g}".replace("inf", "∞") for period in patterns.PERIODS])
         axes.set_xlabel("Period of the error mean")
@@ -134,13 +137,12 @@ def _draw_panel(axes: Axes, rows: pd.DataFrame, arl0: float) -> None:
             merits[y, x] = 1 - np.log(cell.value) / np.log(arl0)
             text = f"{cell.value:.{int(cell.value < 9.95)}f}"
         text = text if cell.dependable else f"({text})"
-        ink = "white" if merits[y, x] > 0.8 else style.BLACK
         weight = "bold" if cell.advised else "normal"
-        axes.text(x, y, text, ha="center", va="center", fontsize=9, color=ink, fontweight=weight)
+        axes.text(x, y, text, ha="center", va="center", fontsize=9, fontweight=weight)
         if cell.advised:
             box = Rectangle((x - 0.5, y - 0.5), 1, 1, fill=False, lw=2, zorder=4, clip_on=False)
             axes.add_patch(box).set_edgecolor(style.BLACK)
-    axes.imshow(merits, cmap=_SHADES, vmin=0, vmax=1, aspect="auto")
+    axes.imshow(merits, cmap=_SHADES, vmin=0, vmax=1.2, aspect="auto")
     axes.axvline(len(SCHEMES) - 0.5, color=style.GREY, lw=0.8)
     axes.tick_params(length=0)
     axes.spines[:].set(visible=True, color=style.PALE)

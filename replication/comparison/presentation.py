@@ -76,7 +76,7 @@ def advice_table(standings: pd.DataFrame) -> pd.DataFrame:
         for row in advised.itertuples()
     ]
     cells = standings[SITUATION].drop_duplicates().merge(advised.assign(text=text), how="left")
-    cells["text"] = cells["text"].fillna("none is of use")
+    cells["text"] = cells["text"].astype(object).fillna("none is of use")
     cells["training"] = cells["training_size"].astype(str) + " points"
     return _pivot(cells, ["process", "training"], ["change"])
 

@@ -42,7 +42,7 @@ class Plan:
     def __post_init__(self) -> None:
         check_count("runs", self.runs, 20)
         check_count("arl0", self.arl0, 10)
-        check_number("arl0", self.arl0, high=5000)  # every watched point of every run is in memory
+        check_number("arl0", self.arl0, high=1000)  # every watched point of every run is in memory
 
     @property
     def horizon(self) -> int:
@@ -78,16 +78,14 @@ def race(settings: Iterable[Setting], models: Mapping[str, Fit], plan: Plan) -> 
             "outliers": setting.outliers,
         }
         label = "comparison {process} {training_size} {outliers}".format(**about)
-        for model, fit in models.items():
-            task = partial(_peaks, setting=setting, fit=fit, horizon=plan.horizon)
-            chunks = list(
-                in_chunks(task, plan.runs, seed=plan.seed, label=label, chunk_size=_CHUNK)
-            )
-            for scheme in SCHEMES:
-                changes = chunks[0][scheme]
-                peaks = {c: np.concatenate([chunk[scheme][c] for chunk in chunks]) for c in changes}
-                found = _measure(peaks, plan.arl0, textbook_scheme(scheme, plan).limit)
-                rows += [{**about, "model": model, "scheme": scheme, **row} for row in found]
+        task = partial(_peaks, setting=setting, models=models, horizon=plan.horizon)
+        chunks = list(in_chunks(task, plan.runs, seed=plan.seed, label=label, chunk_size=_CHUNK))
+        for (model, scheme), changes in chunks[0].items():
+            peaks = {
+                c: np.concatenate([part[model, scheme][c] for part in chunks]) for c in changes
+            }
+            found = _measure(peaks, plan.arl0, textbook_scheme(scheme, plan).limit)
+            rows += [{**about, "model": model, "scheme": scheme, **row} for row in found]
     return pd.DataFrame(rows)
 
 
@@ -96,31 +94,40 @@ def standard_error(by_run: Floats) -> float:
 
 
 def _peaks(
-    count: int, rng: np.random.Generator, setting: Setting, fit: Fit, horizon: int
-) -> dict[str, dict[str, Floats]]:
-    """By scheme and change. Each change comes at the first watched point."""
-    errors: dict[str, list[Floats]] = {change: [] for change in (IN_CONTROL, *STEPS, SPIKE)}
-    for run in range(count):
-        training, watched = setting.draw(horizon, rng)
-        model = fit(training)
-        # Up and down in turn, so that no chart gains from the direction of a trend or of outliers.
-        unit = (-1) ** run * setting.process.sigma
-        healthy = model.forecast(watched)
-        errors[IN_CONTROL].append(healthy.standardized)
-        errors[SPIKE].append((healthy.errors[:1] + SPIKE_SIZE * unit) / healthy.sd[:1])
-        for change, size in STEPS.items():
-            errors[change].append(model.forecast(watched + size * unit).standardized)
-    stacked = {change: np.array(runs) for change, runs in errors.items()}
+    count: int, rng: np.random.Generator, setting: Setting, models: Mapping[str, Fit], horizon: int
+) -> dict[tuple[str, str], dict[str, Floats]]:
+    """By model and scheme, and then by change."""
+    series = [setting.draw(horizon, rng) for _ in range(count)]
+    # Up and down in turn, so that no chart gains from the direction of a trend or of outliers.
+    units = setting.process.sigma * (-1.0) ** np.arange(count)
+    peaks = {}
+    for model, fit in models.items():
+        runs = [
+            _errors(fit(training), watched, unit)
+            for (training, watched), unit in zip(series, units, strict=True)
+        ]
+        errors = {change: np.array([run[change] for run in runs]) for change in runs[0]}
+        for name, scheme in SCHEMES.items():
+            peaks[model, name] = {change: scheme_peaks(scheme, z) for change, z in errors.items()}
+    return peaks
+
+
+def _errors(model: spc.Model, watched: Floats, unit: float) -> dict[str, Floats]:
+    """The standardized errors under each change, which comes at the first watched point."""
+    healthy = model.forecast(watched)
     return {
-        name: {change: scheme_peaks(scheme, runs) for change, runs in stacked.items()}
-        for name, scheme in SCHEMES.items()
+        IN_CONTROL: healthy.standardized,
+        **{
+            name: model.forecast(watched + size * unit).standardized for name, size in STEPS.items()
+        },
+        SPIKE: (healthy.errors[:1] + SPIKE_SIZE * unit) / healthy.sd[:1],
     }
 
 
 def _measure(peaks: dict[str, Floats], arl0: int, textbook: float) -> Iterator[dict[str, Any]]:
     def outcomes(change: str, limit: float) -> Floats:
         found = peaks[change]
-        return 1.0 * (found[:, 0] > limit if change == SPIKE else run_lengths(found, limit))
+        return (found[:, 0] > limit if change == SPIKE else run_lengths(found, limit)).astype(float)
 
     limits = limit_for_arl(peaks[IN_CONTROL], arl0 * _AROUND)
     shorter, in_control, longer = (outcomes(IN_CONTROL, limit) for limit in limits)
