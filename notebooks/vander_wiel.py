@@ -17,9 +17,9 @@
 # {{ verdict_summary(ledger.frame(), GROUPS) }}
 #
 # - **The design charts** reproduce: every printed limit, and the advice on choosing $k$.
-# - **The example's ARL of {{ ledger.printed(*EXAMPLE_ARL) }}** does not. We get {{ ledger.ours(*EXAMPLE_ARL):.1f }}.
-# - **A CUSUM is not always best.** An EWMA is up to {{ ewma_lead:.0% }} faster for small steps, and the
-#   likelihood-ratio scheme up to {{ ratio_lead:.0% }} for large ones.
+# - **The example's average delay of {{ ledger.printed(*EXAMPLE_ARL) }} batches** does not. We get {{ ledger.ours(*EXAMPLE_ARL):.1f }}.
+# - **A CUSUM is not always best.** An EWMA's average delay is up to {{ ewma_lead:.0% }} shorter for small steps, and
+#   the likelihood-ratio scheme's up to {{ ratio_lead:.0% }} for large ones.
 # - **The polymer data is not public**, so a simulated process and the Nile stand in for it.
 #
 # The copy of the paper that we worked from has no tables and has lost its figures. So we redraw the
@@ -180,7 +180,7 @@ verdicts.judge(example.polymer_findings(curves, best, sigma), "The polymer examp
 # The yearly flow of the Nile fell around 1899. An IMA fitted to the whole series has
 # $\lambda = {{ river.lam:.2f }}$. The standard chart flags {{ examples.alarm_list(flow["alarm"]) }}, single extreme
 # years. The CUSUM of the errors flags {{ examples.alarm_list(flow_errors["cusum_alarm"]) }}. The first of these is the
-# fall, which no single error is large enough to show. The second follows a run of wetter years.
+# fall, which no single error is large enough to show. The second follows two wet years.
 
 # %%
 nile = examples.nile()
@@ -270,7 +270,8 @@ verdicts.judge(ranking.figure7_findings(arls, ledger.printed), "The ranking by A
 # %% [markdown]
 # The exceptions are modest beside the gaps that the paper is about. The Shewhart chart takes up to
 # {{ 1 / (1 - comparison.leads(arls, CUSUM, SHEWHART)["lead"].max()):.0f }} times as long as the CUSUM, and on a logarithmic axis
-# the CUSUM does look best nearly everywhere.
+# the CUSUM does look best nearly everywhere. By P(10), below, the best EWMA is often the one with the
+# smallest weight that we try, which is all but a plain running sum.
 
 # %%
 chances = comparison.compare(P10, runs, 20 * design_runs, seed)
@@ -337,7 +338,8 @@ verdicts.judge(
 # %% [markdown]
 # The two changes after a step have the printed signs and are larger than printed. But these run
 # lengths vary so much that {{ rules.PAPER_RUNS:, }} runs, the paper's usual number, leave an error of
-# about {{ ledger.frame("Sec 4.3")["paper_se"].max():.0f }} percentage points, so the gaps prove little.
+# up to {{ ledger.frame("Sec 4.3")["paper_se"].max():.0f }} percentage points. So the rise proves nothing either way, and the fall
+# is only just outside the tolerance.
 #
 # ## Beyond the IMA (Section 4.2)
 #
@@ -362,7 +364,8 @@ data_table(others, "The best ARL of each class, at ARL₀ = 500.", ".1f")
 # Before we say that a result differs, we compute it again in another way. The second method shares
 # no computation with the first. It simulates the IMA itself, adds the step, forecasts, and runs the
 # chart from the paper's equations, {{ direct_runs:, }} times a case. This notebook stops with an error
-# unless the two agree within {{ AGREES_WITHIN }} standard errors.
+# unless the two agree within {{ AGREES_WITHIN }} standard errors. For the coarse chains it confirms the
+# true ARL; the project's tests check the chains themselves against a simulation of rounded sums.
 
 # %%
 opinions = second_opinion(verdicts.checks, ledger.frame(reading=None), direct_runs, seed)
@@ -379,6 +382,7 @@ second_opinion_table(opinions)
 # | The likelihood ratio's window matters at small $\lambda$ | The step then lasts longer than a short window. |
 # | A warm start can matter | The paper tried some cases, and does not say which. |
 # | The CUSUM's coarse chains are inaccurate for small $k$ | Our grid may not be the paper's. Its printed limits agree with ours. |
+# | A wrong $\lambda$ shortens the ARL after a step by more than printed | A guess: simulation noise in a study that the paper calls small, and round figures. |
 # | A simulated ARL is less precise than stated | After a fading step most runs are very short and a few very long. The paper's figure is right in control. |
 #
 # | Reading | Assumption | Source |
@@ -389,10 +393,12 @@ second_opinion_table(opinions)
 # | main | The likelihood ratio takes the best of its three windows | inferred from "optimal" |
 # | main | The CUSUM's chain rounds each sum to $d$ multiples of $h / (d - 1/2)$ | inferred from the method that the paper cites |
 # | main | The study of a wrong $\lambda$ was simulated with {{ rules.PAPER_RUNS:, }} runs, and its range is not in the order of its $\lambda$s | inferred |
-# | main | The stated precision of an ARL covers the ARLs after a step, of which we take the worst over 20 | inferred |
-# | in control | It covers only ARL₀ | inferred |
+# | main | The stated precision of an ARL covers the ARLs after a step, of which we take the least precise among those over 20 | inferred |
+# | main | With a wrong $\lambda$ the forecast is still exact just before the step | inferred from how the paper starts its simulations |
+# | in control | The stated precision covers only ARL₀ | inferred |
 #
-# Nothing was chosen by fit.
+# Nothing was chosen by fit. The rules for claims in words are our own choice, so each such row shows
+# its numbers, and you may judge them otherwise.
 #
 # ## Use it
 #

@@ -14,7 +14,8 @@ WEIGHTS = (0.05, 0.1, 0.25, 0.5)
 
 
 def _arls(transitions: Floats) -> Floats:
-    return np.linalg.solve(np.eye(len(transitions)) - transitions, np.ones(len(transitions)))
+    size = len(transitions)
+    return np.linalg.solve(np.eye(size) - transitions, np.ones(size)).astype(np.float64)
 
 
 def ewma_chain_arl(gamma: float, h: float, states: int) -> float:

@@ -90,7 +90,7 @@ def feedback_figure(chart: pd.DataFrame, catalyst: pd.Series) -> Figure:
     _individuals(top, chart)
     bottom.plot(catalyst, drawstyle="steps-mid", color=style.BLACK)
     top.set_ylabel("Viscosity")
-    bottom.set(xlabel="Batch", ylabel="Catalyst, from its start")
+    bottom.set(xlabel="Batch", ylabel="Catalyst change")
     return _finish(figure, "Figure 2, SIMULATED: viscosity under feedback, and the catalyst")
 
 
@@ -188,14 +188,15 @@ def misestimation_figure(table: pd.DataFrame) -> Figure:
     figure, panels = plt.subplots(1, len(designs), sharey=True, figsize=(9.5, 3.7))
     for axes, ((lam, k), own) in zip(panels, designs, strict=True):
         for (shift, rows), (color, dashes) in zip(
-            own.groupby("shift"), _TARGET_LOOKS[::-1], strict=True
+            own.groupby("shift"), _FAMILY_LOOKS, strict=False
         ):
             ratio, noise = rows["value"] / rows["designed"], 2 * rows["se"] / rows["designed"]
             name = f"Step of {shift:g}σ" if shift else "In control"
-            axes.errorbar(
-                rows["true_lam"], ratio, noise, fmt="o", ls=dashes, color=color, label=name
-            )
-        axes.set(title=f"λ = {lam:g}, k = {k:g}", xlabel="True λ", yscale="log")
+            look = {"fmt": dashes, "color": color, "mfc": "none", "markersize": 4 if shift else 8}
+            axes.errorbar(rows["true_lam"], ratio, noise, label=name, **look)
+        axes.set(
+            title=f"Assumed λ = {lam:g}\nk = {k:g}", xlabel="True λ", yscale="log", xmargin=0.12
+        )
         axes.set_xticks(own["true_lam"].unique()[::2])
         axes.set_yticks([0.25, 0.5, 1, 2, 4], ["¼", "½", "1", "2", "4"])
         axes.yaxis.set_minor_locator(NullLocator())

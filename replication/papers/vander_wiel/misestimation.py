@@ -65,7 +65,7 @@ def wrong_lambda_runs(
 def misestimation(runs: int, example_runs: int, seed: int) -> pd.DataFrame:
     """The actual ARL beside the designed one; `change` is in per cent.
 
-    The four cases that the paper prints get `example_runs`.
+    The four cases that the paper prints get `example_runs`. Short runs get up to 10 times as many.
     """
     designs = [(lam, EXAMPLE_K) for lam in (EXAMPLE_LAMBDA, *OTHER_LAMBDAS)]
     designs += [
@@ -78,10 +78,12 @@ def misestimation(runs: int, example_runs: int, seed: int) -> pd.DataFrame:
         designed = run_length(scheme, ima_shift(assumed, shift))
         cell = (assumed, k, scheme.limit, shift, designed.arl)
         rows.append((*cell, assumed, designed.arl, designed.sd, 0.0))
+        # Short runs are cheap, and vary more for their length.
+        repeats = min(round(ARL0 / designed.arl), 10)
         for mistake in MISTAKES:
             true = round(assumed + mistake, 2)
             printed = assumed == EXAMPLE_LAMBDA and abs(mistake) == max(MISTAKES) and shift != 1
-            count = example_runs if printed else runs
+            count = (example_runs if printed else runs) * repeats
             lengths = wrong_lambda_runs(scheme, assumed, true, shift, count, seed)
             sd = lengths.std(ddof=1)
             rows.append((*cell, true, lengths.mean(), sd, sd / math.sqrt(count)))

@@ -51,7 +51,8 @@ def _ends(table: pd.DataFrame, shift: float, name: str, measure: str) -> list[Ch
             row.change,
             se=100 * row.se / row.designed,
             paper_se=100 * row.sd / math.sqrt(PAPER_RUNS) / row.designed,
-            note=f"At a true λ of {row.true_lam:g}.",
+            note=f"At a true λ of {row.true_lam:g}. {PAPER_RUNS:,} runs would leave an error of "
+            f"{100 * row.sd / math.sqrt(PAPER_RUNS) / row.designed:.1f} points.",
             cases=(
                 Case(Cusum(row.k, row.h), row.lam, shift, row.value, row.se, true_lam=row.true_lam),
             ),

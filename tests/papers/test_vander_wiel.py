@@ -1,0 +1,229 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from replication import Cusum, Ewma, Shewhart, run_length
+from replication.papers.vander_wiel import chains, comparison, examples, misestimation
+from replication.papers.vander_wiel.design_aids import ARL, P10, ima_shift, in_control, score
+from replication.papers.vander_wiel.direct import Case, Check, direct_estimate, second_opinion
+from replication.papers.vander_wiel.families import CUSUM, EWMA, LR, SHEWHART
+from replication.papers.vander_wiel.findings import ranking
+from replication.papers.vander_wiel.findings.rules import gap, one, only
+from replication.papers.vander_wiel.likelihood_ratio import DesignedRatio
+from replication.simulation import random_stream
+from replication.study.ledger import KEY, read_table
+
+
+@pytest.fixture(scope="module")
+def results(root):
+    return lambda name: pd.read_csv(root / "data" / "results" / "vander_wiel" / f"{name}.csv")
+
+
+@pytest.fixture(scope="module")
+def ledger(root):
+    return read_table(root / "data" / "results" / "vander_wiel.csv")
+
+
+@pytest.mark.parametrize(
+    ("scheme", "measure", "warm"),
+    [(Cusum(0.5, 3), ARL, False), (Ewma(0.2, 0.9), ARL, True), (Shewhart(2.5), P10, False)],
+)
+def test_the_direct_simulation_agrees_with_the_engine(scheme, measure, warm):
+    exact = score(run_length(scheme, ima_shift(0.3, 2), start="warm" if warm else "cold"), measure)
+    found, se = direct_estimate(Case(scheme, 0.3, 2, exact, 0, measure, warm), 10_000, seed=1)
+    assert found == pytest.approx(exact, abs=4 * se)
+    assert se < 0.03 * exact
+
+
+def test_the_second_opinion_refuses_a_wrong_number_and_a_missing_case():
+    scheme = Cusum(1, 1.5)
+    right = Case(scheme, 0.5, 2, run_length(scheme, ima_shift(0.5, 2)).arl)
+    rows = pd.DataFrame([["a", "b", "c", "main", "differs"]], columns=[*KEY, "reading", "verdict"])
+
+    def confirm(*cases):
+        return second_opinion([Check("a", "b", "c", 1.0, cases=cases)], rows, 10_000, seed=1)
+
+    assert len(confirm(right)) == 1
+    with pytest.raises(ValueError, match="by direct simulation"):
+        confirm(replace(right, value=1.2 * right.value))
+    with pytest.raises(ValueError, match="no case"):
+        confirm()
+
+
+@pytest.mark.parametrize("criterion", [ARL, P10])
+@pytest.mark.parametrize("lam", [0.0, 0.2, 1.0])
+def test_shortened_likelihood_ratio_runs_agree_with_whole_ones(lam, criterion):
+    design = DesignedRatio(5, lam, criterion, 40, 20_000, seed=1)
+    found = design.score(1.5, 20_000)
+    whole = run_length(design.scheme, ima_shift(lam, 1.5), runs=40_000, seed=2)
+    assert found["value"] == pytest.approx(score(whole, criterion), abs=5 * found["se"])
+    assert found["se"] < 0.05 * found["value"]
+    if criterion == ARL:
+        assert found["sd"] == pytest.approx(whole.sd, rel=0.05)
+
+
+def test_a_wrong_lambda_run_is_a_cusum_of_the_real_forecast_errors():
+    scheme = Cusum(0.5, 3)
+    lengths = misestimation.wrong_lambda_runs(scheme, 0.5, 0.7, 1.0, runs=20, seed=1)
+    shocks = random_stream(1, "misestimation 0.50 0.5 0.7 1.0").standard_normal(5000)
+    for length in lengths.astype(int):
+        series = examples.ima_series(shocks, 0.7) + 1.0
+        assert (
+            scheme.scan(series - examples.ewma_forecasts(series, 0.5)).alarms.argmax() + 1 == length
+        )
+        shocks = shocks[length:]
+
+
+def test_the_coarse_chains_converge_to_the_engine():
+    assert chains.ewma_chain_arl(0.2, 0.9, 301) == pytest.approx(
+        run_length(Ewma(0.2, 0.9)).arl, 1e-3
+    )
+    assert chains.cusum_chain_arl(0.25, 4, 24) == pytest.approx(
+        run_length(Cusum(0.25, 4)).arl, 5e-3
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("levels", chains.CUSUM_LEVELS)
+def test_the_coarse_cusum_chain_equals_a_simulation_of_rounded_sums(levels):
+    k, h, runs = 0.25, Cusum(0.25).design(arl0=500).limit, 10_000
+    width, generator = h / (levels - 0.5), np.random.default_rng(levels)
+    sums, steps = np.zeros((2, runs)), 0
+    while sums.size:
+        steps += sums.shape[1]
+        moves = np.outer([1, -1], generator.standard_normal(sums.shape[1])) - k
+        sums = np.round(sums + moves / width).clip(0)
+        sums = sums.compress(sums.max(axis=0) < levels, axis=1)
+    assert steps / runs == pytest.approx(chains.cusum_chain_arl(k, h, levels), 4 / math.sqrt(runs))
+
+
+def test_a_claim_of_dominance_turns_on_the_numbers(results):
+    arls = results("figure7")
+
+    def holds(table):
+        found = ranking.figure7_findings(table, lambda *key: "2.5")
+        return {check.column: check.holds for check in found}
+
+    halved = arls.assign(value=arls["value"].where(arls["family"] != CUSUM, arls["value"] / 2))
+    assert [holds(table)["CUSUM no worse than lr"] for table in (arls, halved)] == [False, True]
+    assert gap(4, 5) == gap(5, 4) == 0.25
+
+
+def test_every_result_is_judged_and_every_failure_confirmed(root, ledger, results):
+    published = read_table(root / "data" / "published" / "vander_wiel.csv")
+    assert (
+        only(ledger, reading="main")[KEY].to_numpy().tolist() == published[KEY].to_numpy().tolist()
+    )
+    failed = ledger[ledger["verdict"].isin(["differs", "close"])]
+    assert failed["note"].str.len().all()
+    assert set(map(tuple, failed[KEY].to_numpy())) == set(
+        map(tuple, results("second_opinion")[KEY].to_numpy())
+    )
+
+
+def test_figures_1_to_3_tell_the_papers_story(results):
+    corrected, steered, errors = (results(f"figure{i}_simulated") for i in (1, 2, 3))
+    assert corrected["alarm"].sum() > 3 * steered["alarm"].sum() > 0
+    assert steered["value"].std() < corrected["value"].std() / 2
+    np.testing.assert_allclose(
+        steered["value"] - examples.CATALYST_GAIN * steered["catalyst"],
+        corrected["value"],
+        atol=1e-3,
+    )
+    for chart in ("shewhart_alarm", "cusum_alarm"):
+        assert errors.loc[errors[chart], "batch"].iloc[0] == 84
+    assert errors["sigma"].iloc[0] == pytest.approx(2.58, rel=0.2)
+
+
+def test_only_the_cusum_finds_the_fall_of_the_nile(results):
+    nile = results("nile").set_index("year")
+    assert not nile["shewhart_alarm"].any()
+    fall, rise = nile.index[nile["cusum_alarm"]]
+    assert fall == 1902
+    assert nile.loc[fall, "lower"] < 0 < nile.loc[rise - 1 : rise, "error"].min()
+    assert not nile.loc[1895:1910, "alarm"].any()
+
+
+def test_figure_4_has_the_same_shocks_plus_a_decaying_mean(results):
+    table = results("figure4").set_index(["lam", "period"])
+    shocks = table.loc[0.0, "series"]
+    for lam in examples.WANDERING_LAMBDAS:
+        own = table.loc[lam]
+        np.testing.assert_allclose(own["error"] - own["error_mean"], shocks, atol=1e-4)
+        assert list(own.loc[149:151, "error_mean"]) == pytest.approx([0, 5, 5 * (1 - lam)])
+    assert table.groupby("lam")["series"].std().is_monotonic_increasing
+
+
+def test_figure_5_falls_with_k_and_rises_with_the_target(results):
+    for criterion, rows in results("figure5").groupby("criterion"):
+        limits = rows.pivot(index="k", columns="target", values="h")
+        assert (np.diff(limits, axis=0) < 0).all()
+        assert (np.diff(limits, axis=1) > 0).all()
+        for target, h in limits.loc[0.75].items():
+            assert score(run_length(Cusum(0.75, h)), criterion) == pytest.approx(target, 1e-4)
+
+
+def test_figure_6_and_its_twin(results):
+    curves = results("figure6")
+    by_target = curves.pivot(
+        index=["criterion", "lam", "shift", "k"], columns="target", values="value"
+    )
+    assert (np.diff(by_target.loc[ARL].dropna(axis=1), axis=1) > 0).all()
+    lowest = curves.groupby(["criterion", "target", "shift", "lam"])["value"].min().unstack()
+    assert (np.diff(lowest.loc[:, :0.8], axis=1) >= 0).all()
+    best = results("best_k").set_index(["target", "shift", "lam"])
+    assert (best["value"].unstack() <= lowest.loc[ARL] * (1 + 1e-5)).all(axis=None)
+    diagonal = [best.loc[(500, *panel), "k"] for panel in ((0.5, 0), (2, 0.1), (4, 0.3), (4, 0.5))]
+    assert diagonal == sorted(diagonal)
+    costly = results("twin_cost").query("cost > 0.25")
+    assert len(costly)
+    for panel in costly.itertuples():
+        twin = only(curves, criterion=P10, target=50, lam=panel.lam, shift=panel.shift)
+        assert twin.loc[twin["value"].idxmin(), "k"] <= 0.15
+
+
+@pytest.mark.parametrize(("name", "criterion"), [("figure7", ARL), ("figure8", P10)])
+def test_figures_7_and_8(results, name, criterion):
+    table = results(name)
+    best = comparison.side_by_side(table)
+    assert (best[CUSUM] < 1.25 * best.min(axis=1)).all()
+    assert (best[SHEWHART] > 0.95 * best.max(axis=1)).all()
+    assert (best[SHEWHART] / best[CUSUM]).max() > 4
+    # For a random walk the likelihood ratio is the Shewhart chart, whose value is exact.
+    for row in only(table, family=LR, lam=1).itertuples():
+        assert row.value == pytest.approx(best.loc[(1, row.shift), SHEWHART], abs=4 * row.se)
+    for row in only(table, family=EWMA, shift=2).itertuples():
+        designed = Ewma(row.constant).design(**in_control(criterion, comparison.TARGET[criterion]))
+        assert row.limit == pytest.approx(designed.limit, 1e-5)
+
+
+def test_the_exceptions_lie_where_the_prose_says(results):
+    arls = results("figure7")
+    assert comparison.leads(arls, EWMA, CUSUM).index[0][1] <= 1
+    assert comparison.leads(arls, LR, CUSUM).index[0][1] >= 3
+    assert (only(results("figure8"), family=EWMA)["constant"] == 0.001).mean() > 0.5
+
+
+def test_a_warm_start_helps_a_cusum_and_can_hurt_an_ewma(results):
+    changes = results("warm_starts").groupby("family")["change"].max()
+    assert changes[CUSUM] < 0 < 1 < changes[EWMA]
+
+
+def test_more_wandering_than_assumed_gives_more_false_alarms(results, ledger):
+    table = results("misestimation")
+    assert (only(table, shift=0).query("true_lam > lam + 0.09")["change"] < 0).all()
+    assert misestimation.spans(table).idxmax()[:2] == (0.2, 0.6)
+    for end in ("low", "high"):
+        row = one(ledger, column=f"ARL change {end} (%)")
+        assert float(row.reproduced) / float(row.published) > 1
+        errors = abs(float(row.reproduced) - float(row.published)) / float(row.paper_se)
+        assert 3 < errors < 4 if end == "low" else errors < 1
+
+
+def test_sums_gain_little_when_the_error_means_change_sign(results):
+    table = results("beyond_ima")
+    gain, changes_sign = table[SHEWHART] / table[CUSUM], table["error means"].str.contains("-")
+    assert gain[changes_sign].max() < 1.5 < gain[~changes_sign].min()
