@@ -17,6 +17,7 @@ from papermill.inspection import inspect_notebook
 
 from replication.study import prose
 from replication.study.project import project_root
+from replication.study.student import CHECKS, SOLUTION, has_tag, student_copy
 
 QUICK_DIR = "build/quick"
 CUSTOM_DIR = "build/custom"
@@ -39,7 +40,8 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
     """Run `notebooks/<name>.py` and return the path of the executed notebook.
 
     A quick run keeps the small sizes of the notebook's own parameters cell. Only a run with the
-    settings of `params.yaml`, unchanged, writes over the committed outputs.
+    settings of `params.yaml`, unchanged, writes over the committed outputs. A notebook with
+    solutions also gets a student's copy.
     """
     root = project_root()
     source = root / "notebooks" / f"{name}.py"
@@ -51,10 +53,14 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
         raise NotebookError(f"there is no notebook {name!r}; choose from {', '.join(names)}")
     output_dir = QUICK_DIR if quick else CUSTOM_DIR if changes else "."
     settings = yaml.safe_load((root / "params.yaml").read_text(encoding="utf-8"))
-    parameters = {**({} if quick else settings.get(source.stem, {})), **(changes or {})}
+    group = name.partition("/")[0]
+    parameters = {**({} if quick else settings.get(group, {})), **(changes or {})}
 
     notebook = jupytext.read(source)
     notebook.metadata = nbformat.from_dict(_METADATA)
+    if quick or changes:
+        # The checks hold the prose to the committed run; an experiment is free to differ.
+        notebook.cells = [cell for cell in notebook.cells if not has_tag(cell, CHECKS)]
     if quick:
         notebook.cells.insert(0, nbformat.v4.new_markdown_cell(_QUICK_BANNER))
     prose.add_evaluation(notebook)
@@ -80,9 +86,15 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
     _normalise(notebook)
 
     target = root / output_dir / "notebooks" / f"{name}.ipynb"
+    _write(notebook, target)
+    if any(has_tag(cell, SOLUTION) for cell in notebook.cells):
+        _write(student_copy(notebook), target.parent / "student" / target.name)
+    return target
+
+
+def _write(notebook: NotebookNode, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     target.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
-    return target
 
 
 def _check_names(notebook: str, parameters: dict[str, Any], known: list[str]) -> None:
@@ -100,11 +112,13 @@ def _normalise(notebook: NotebookNode) -> None:
     notebook.nbformat_minor = 5
     for index, cell in enumerate(notebook.cells):
         cell.id = f"cell-{index}"
-        tags = cell.metadata.get("tags")
+        tags, alt = cell.metadata.get("tags"), cell.metadata.get("alt")
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
         if cell.cell_type == "code":
             merged: list[NotebookNode] = []
             for output in cell.outputs:
+                if alt and "image/png" in output.get("data", {}):
+                    output.metadata["image/png"] = {"alt": alt}
                 if merged and "name" in output and merged[-1].get("name") == output.name:
                     merged[-1].text += output.text
                 else:

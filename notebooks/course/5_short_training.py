@@ -1,0 +1,236 @@
+# %% [markdown]
+# # 5. Short training data, and guaranteed limits
+#
+# "One false alarm in 370 points" is true if the mean, the SD and the model are known. They never are.
+# This lesson asks what *your* chart does, fitted on *your* few dozen readings.
+#
+# **Goals.** By the end you can
+#
+# - explain why a fitted chart's true ARL is a random quantity, and how widely it varies;
+# - build a bootstrap that sets a limit with a guarantee;
+# - check that guarantee by simulation;
+# - weigh its cost against collecting more data.
+
+# %% tags=["parameters"]
+seed = 1
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import replication as spc
+from replication.course.classroom import set_up
+
+set_up()
+rng = np.random.default_rng(seed)
+
+# %% [markdown]
+# ## Twenty engineers, one process
+#
+# Take the easiest case: independent normal readings, with mean 0 and SD 1. Twenty engineers each collect
+# 25 simulated readings, and set limits at their mean $m$ plus and minus 3 of their SD $s$.
+#
+# We know the truth, so we can work out the **true ARL** of each chart. A reading falls outside with
+# the chance $p = \Phi(m - 3s) + 1 - \Phi(m + 3s)$, and the ARL is $1/p$.
+
+
+# %% alt="Twenty pairs of limits, each different. Their true ARLs range from tens to many thousands."
+def estimates(charts, n):
+    samples = rng.standard_normal((charts, n))
+    return samples.mean(axis=1), samples.std(axis=1, ddof=1)
+
+
+def true_arl(mean, sd, width=3.0, shift=0.0):
+    return 1 / (stats.norm.cdf(mean - width * sd - shift) + stats.norm.sf(mean + width * sd - shift))
+
+
+m, s = estimates(20, 25)
+twenty = true_arl(m, s)
+rank = twenty.argsort().argsort() + 1
+
+figure, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(9, 3.8))
+left.hlines(rank, m - 3 * s, m + 3 * s, linewidth=3)
+left.vlines([-3, 3], 0, 21, "0.3", "dotted")
+left.set(title="Simulated limits, from 25 readings each", xlabel="Reading", ylabel="Engineer", yticks=[1, 5, 10, 15, 20])
+right.semilogx(twenty, rank, "o")
+right.axvline(370, color="0.3", linestyle=":")
+right.set(title="What each really gets", xlabel="True in-control ARL (dotted: 370)")
+plt.show()
+
+# %% [markdown]
+# All twenty followed the book. Their true ARLs run from {{ twenty.min():,.0f }} to {{ twenty.max():,.0f }}, and
+# none of them can tell which they have. The normal tail is so steep that a small error in $s$ is a
+# large one in $p$.
+#
+# ## How much data is enough?
+
+# %%
+spread = {}
+for n in (20, 50, 100, 300, 1000):
+    arls = true_arl(*estimates(10_000, n))
+    low, median, high = np.quantile(arls, [0.1, 0.5, 0.9])
+    spread[n] = {"10% below": low, "median": median, "10% above": high, "% under 370": 100 * np.mean(arls < 370)}
+spread = pd.DataFrame(spread).T.rename_axis("readings")
+spread.round().astype(int)
+
+# %% [markdown]
+# The spread shrinks slowly, and about half of all charts fall short of 370 however much data there is.
+#
+# Theory gives us one check. A new reading less $m$, divided by $s\sqrt{1 + 1/n}$, has Student's $t$
+# distribution with $n - 1$ degrees of freedom. That fixes the false-alarm rate averaged over all engineers.
+
+# %%
+average_rate = np.mean(1 / true_arl(*estimates(100_000, 25)))
+by_theory = 2 * stats.t.sf(3 / np.sqrt(1 + 1 / 25), 24)
+print(f"simulated {average_rate:.3%}, theory {by_theory:.3%}, promised 0.270%")
+
+# %% [markdown]
+# ## A guarantee
+#
+# We cannot make every chart hit 370. We can ask for something else: **limits wide enough that 90% of
+# engineers get at least 370**.
+#
+# If we knew the truth, it would be easy. Simulate many engineers, find the width that each would need,
+# and take the 90% quantile. The **bootstrap** does just this, with the fitted model standing in for the
+# truth. (The idea is from Gandy and Kvaløy, 2013.)
+#
+# 1. Draw a new training sample from the fitted model, and fit a chart to it.
+# 2. Find the width at which that chart has an ARL of 370 *under the fitted model*.
+# 3. Repeat, and take the 90% quantile of the widths.
+
+
+# %% alt="A histogram of the widths that resampled charts need. Its 90% quantile is well above 3."
+def needed_widths(train, resamples=4000):
+    mean, sd = train.mean(), train.std(ddof=1)
+    again = (rng.normal(mean, sd, (resamples, len(train))) - mean) / sd  # in the stand-in's own units
+    widths = np.arange(1.5, 8, 0.01)
+    arls = true_arl(again.mean(axis=1)[:, None], again.std(axis=1, ddof=1)[:, None], widths)
+    return widths[np.argmax(arls >= 370, axis=1)]
+
+
+train = rng.normal(50, 4, 25)
+needed = needed_widths(train)
+width = np.quantile(needed, 0.9)
+
+plt.hist(needed, bins=np.arange(2.005, 5.5, 0.1), color="C5")
+plt.axvline(3, color="0.3", linestyle=":", label="The textbook's 3")
+plt.axvline(width, color="C3", label=f"Enough for 90%: {width:.2f}")
+plt.gca().set(xlabel="Width that a resampled chart needs (SDs)", ylabel="Resamples")
+plt.legend()
+plt.show()
+
+# %% [markdown]
+# Does it work? Give that width to 100,000 new engineers. Then see what they pay, in the time to detect
+# a shift of 2 SDs.
+
+# %%
+crowd = estimates(100_000, 25)
+bargain = pd.DataFrame(
+    {
+        "width": each,
+        "% with ARL₀ ≥ 370": 100 * np.mean(true_arl(*crowd, each) >= 370),
+        "median ARL₀": np.median(true_arl(*crowd, each)),
+        "median ARL after the shift": np.median(true_arl(*crowd, each, shift=2)),
+    }
+    for each in (3.0, width)
+).set_axis(["textbook", "guaranteed"])
+bargain.round(1)
+
+# %% [markdown]
+# The promise is kept, and detection takes {{ bargain.iloc[1, 3] / bargain.iloc[0, 3]:.1f }} times as long. A
+# guarantee creates no information. It only lets you choose which risk to run.
+#
+# ## With a model and any scheme
+#
+# For correlated data the steps are the same, but $\phi$ is estimated too, and the ARL in step 2 has no
+# formula, so it is simulated. `guaranteed_scheme` does it for any model and scheme. On our sample it should
+# agree with the width above, within the noise of its 300 resamples.
+
+# %%
+by_library = spc.guaranteed_scheme(spc.AR.fit(train, order=0), spc.Shewhart(), arl0=370, probability=0.9)
+print(f"library {by_library.limit:.2f}, ours {width:.2f}")
+
+# %% [markdown]
+# Now a simulated AR(1) with 60 training points. Without a guarantee, `monitor` warns.
+
+# %%
+readings = spc.AR(coefficients=[0.5], sigma=1.0).simulate(460, rng)
+nominal = spc.monitor(readings, train=60, model="ar", order=1)
+guarded = spc.monitor(readings, train=60, model="ar", order=1, guarantee=0.9)
+for name, each in {"nominal": nominal, "guaranteed": guarded}.items():
+    print(f"{name}: CUSUM limit {each.chart.scheme.limit:.2f}, false alarms in 400 points: {len(each.alarms)}")
+
+# %% [markdown]
+# One series proves nothing either way. [The manual](../../docs/guarantee.md) reports the coverage over
+# many, and the [Hryniewicz notebook](../hryniewicz.ipynb) examines another remedy, model averaging.
+#
+# ## Exercises
+#
+# **Exercise 1.** Find the guaranteed width for 25, 50, 100, 400 and 1,600 readings. By what factor does
+# its excess over 3 fall when the data are multiplied by four?
+
+# %% tags=["solution"]
+widths = {n: np.quantile(needed_widths(rng.standard_normal(n), 2000), 0.9) for n in (25, 50, 100, 400, 1600)}
+print(", ".join(f"{n}: {each:.2f}" for n, each in widths.items()))
+
+# %% [markdown] tags=["solution"]
+# The excess roughly halves, as a standard error does. Each halving costs four times the data, so the first
+# hundred readings are worth the most. Start with a guarantee, and fit again as clean data accumulate.
+
+# %% [markdown]
+# **Exercise 2.** A colleague simulates charts from 25 readings, averages their true ARLs, gets far more than
+# 370, and concludes that short training makes charts *safer*. Repeat this. What is wrong with it?
+
+# %% tags=["solution"]
+all_arls = np.sort(true_arl(*crowd))
+top_share = all_arls[-5000:].sum() / all_arls.sum()
+print(f"mean {all_arls.mean():.0f}, median {np.median(all_arls):.0f}; the top 5% make {top_share:.0%} of the mean")
+
+# %% [markdown] tags=["solution"]
+# A few charts with far too wide limits almost never signal, and they make most of the mean. The mean ARL
+# and the mean false-alarm rate are *both* above their nominal values. Nobody runs the average chart, so look at
+# quantiles.
+
+# %% [markdown]
+# **Exercise 3.** Which suffers more from estimation, a Shewhart scheme or a CUSUM with $k = 0.25$? Suppose
+# that the SD is exact, and the mean is off by one standard error of 25 readings, 0.2 SDs. Use
+# `spc.run_length` with schemes that are designed for 370.
+
+# %% tags=["solution"]
+off_centre = {
+    name: spc.run_length(scheme.design(arl0=370), 0.2).arl
+    for name, scheme in {"Shewhart": spc.Shewhart(), "k = 1": spc.Cusum(1.0), "k = 0.25": spc.Cusum(0.25)}.items()
+}
+print(", ".join(f"{name}: {arl:.0f}" for name, arl in off_centre.items()))
+
+# %% [markdown] tags=["solution"]
+# To the chart, an error in the mean *is* a small lasting shift, and a small $k$ is built to find those. The
+# schemes that gain most with known parameters lose most with estimated ones. With little data, keep $k$ large.
+
+# %% [markdown]
+# **Exercise 4.** The guarantee assumes normal readings. Let them follow Student's $t$ with 5 degrees of
+# freedom instead. What share of engineers with the guaranteed width now get an ARL₀ of 370?
+
+# %% tags=["solution"]
+heavy = rng.standard_t(5, (20_000, 25))
+centre, reach = heavy.mean(axis=1), width * heavy.std(axis=1, ddof=1)
+covered = np.mean(stats.t.cdf(centre - reach, 5) + stats.t.sf(centre + reach, 5) <= 1 / 370)
+print(f"{covered:.0%}")
+
+# %% [markdown] tags=["solution"]
+# Far fewer than 90%. The bootstrap allows for *estimating* the model, not for its being the wrong kind.
+# The checks of [Lesson 2](2_fit_check_chart.ipynb) still come first.
+
+# %% tags=["checks"]
+# What the text says of the results. If another seed breaks one, the text needs rewording.
+assert spread["% under 370"].between(45, 65).all()
+np.testing.assert_allclose(average_rate, by_theory, rtol=0.03)
+assert 88 < bargain.iloc[1, 1] < 92
+np.testing.assert_allclose(by_library.limit, width, rtol=0.06)
+assert 1.7 < (widths[100] - 3) / (widths[400] - 3) < 2.7
+assert all_arls.mean() > 2 * 370
+assert top_share > 0.5
+assert off_centre["k = 0.25"] < off_centre["k = 1"] < off_centre["Shewhart"]
+assert covered < 0.6

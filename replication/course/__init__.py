@@ -1,0 +1,1 @@
+"""What the lessons in notebooks/course need besides the library."""
