@@ -87,6 +87,7 @@ def test_xwam_compares_only_the_end_of_a_long_series_but_estimates_from_all():
     assert model.estimated == AR.fit(series).coefficients
 
 
+@pytest.mark.slow
 def test_the_bank_holds_every_stationary_model_of_the_grid():
     models = np.array(list(itertools.product(np.arange(-9, 10) / 10, repeat=4)))
     companions = np.tile(np.eye(4, k=-1), (len(models), 1, 1))
