@@ -378,7 +378,7 @@ second_opinion_table(opinions)
 # | Difference | What may explain it |
 # |:--|:--|
 # | The example's ARL and best $k$ | A guess: both were read from the $\lambda = 0.5$ column of Figure 6, as the paper takes larger $\lambda$ to be alike. For a $4\sigma$ step it is not. |
-# | An EWMA or the likelihood ratio sometimes beats the CUSUM | A guess: the gaps are hard to see on a plot, and are of the size of the errors in the paper's chains and simulations. |
+# | An EWMA or the likelihood ratio sometimes beats the CUSUM, and by P(10) the CUSUM and EWMA are not equal | A guess: the gaps are hard to see on a plot, and are of the size of the errors in the paper's chains and simulations. |
 # | The likelihood ratio's window matters at small $\lambda$ | The step then lasts longer than a short window. |
 # | A warm start can matter | The paper tried some cases, and does not say which. |
 # | The CUSUM's coarse chains are inaccurate for small $k$ | Our grid may not be the paper's. Its printed limits agree with ours. |
@@ -397,8 +397,9 @@ second_opinion_table(opinions)
 # | main | With a wrong $\lambda$ the forecast is still exact just before the step | inferred from how the paper starts its simulations |
 # | in control | The stated precision covers only ARL₀ | inferred |
 #
-# Nothing was chosen by fit. The rules for claims in words are our own choice, so each such row shows
-# its numbers, and you may judge them otherwise.
+# No number was chosen by fit. The rules for claims in words are our own. Every ranking of schemes uses
+# the ledger's {{ rules.BEATS:.0% }}; the rules for *alike* and *quickly* were set with the numbers in view. Each
+# such row shows its numbers, so that you may judge them otherwise.
 #
 # ## Use it
 #

@@ -25,7 +25,7 @@ import replication as spc
 from replication.course.classroom import set_up
 
 set_up()
-rng = np.random.default_rng(seed)
+rng = np.random.default_rng([seed, 1])  # each lesson has its own stream
 
 # %% [markdown]
 # ## Two processes, both in control
@@ -85,7 +85,9 @@ for panel, (name, x) in zip(axes, pair.items(), strict=True):
     panel.plot(x, linewidth=1)
     panel.hlines(limits(x), 0, len(x), "C3", "dashed")
     panel.plot(np.flatnonzero(alarms(x)), x[alarms(x)], "D", color="C3")
-    panel.set(title=f"Simulated, {name}: {alarms(x).sum()} outside", xlabel="Time", ylabel="Reading")
+    panel.set(
+        title=f"Simulated, {name}: {alarms(x).sum()} outside", xlabel="Time", ylabel="Reading"
+    )
 plt.show()
 
 # %% [markdown]
@@ -118,6 +120,8 @@ right.legend()
 plt.show()
 
 # %% [markdown]
+# The estimates are rough, and neighbouring ones err together, so do not read much into a wave at the long lags.
+#
 # ## How bad is it?
 #
 # Take the variance of both sides of the AR(1) equation: $\sigma_x^2 = \phi^2 \sigma_x^2 + \sigma^2$.
@@ -227,7 +231,9 @@ print(f"phi = {doubling:.2f}, which stands out in {noticed:.0%} of samples")
 
 # %% tags=["solution"]
 width = 3 * np.sqrt(1 + 0.6)
-print(f"limits at {width:.2f} SDs; caught at once: {norm.sf(width - 3):.0%}, against {norm.sf(0):.0%}")
+print(
+    f"limits at {width:.2f} SDs; caught at once: {norm.sf(width - 3):.0%}, against {norm.sf(0):.0%}"
+)
 
 # %% [markdown] tags=["solution"]
 # The fault is now the opposite one. The zigzag inflates the moving ranges, the limits are too
@@ -241,7 +247,9 @@ print(f"limits at {width:.2f} SDs; caught at once: {norm.sf(width - 3):.0%}, aga
 # %% tags=["solution"]
 every = next(m for m in range(1, 100) if false_alarm_rate(0.8**m) < 0.005)
 thinned = alarms(ar1(0.8, rng.standard_normal(1_000_000))[::every]).mean()
-print(f"every {every}th reading: predicted {false_alarm_rate(0.8**every):.2%}, simulated {thinned:.2%}")
+print(
+    f"every {every}th reading: predicted {false_alarm_rate(0.8**every):.2%}, simulated {thinned:.2%}"
+)
 
 # %% [markdown] tags=["solution"]
 # Every $m$-th reading of an AR(1) is again an AR(1), with $\phi^m$ for $\phi$. It works, but it

@@ -23,7 +23,7 @@ import replication as spc
 from replication.course.classroom import set_up
 
 set_up()
-rng = np.random.default_rng(seed)
+rng = np.random.default_rng([seed, 2])  # each lesson has its own stream
 
 # %% [markdown]
 # ## An oven
@@ -34,7 +34,8 @@ rng = np.random.default_rng(seed)
 
 # %% alt="Simulated oven temperature, swinging around 180 degrees. No reading stands out."
 oven = spc.AR(coefficients=[1.4, -0.7], mean=180.0, sigma=1.0).simulate(400, rng)
-oven[350] += 5
+bad = 20 + oven[320:380].argmin()  # hide it where the oven is cool
+oven[300 + bad] += 6
 train, new = oven[:300], oven[300:]
 
 plt.plot(oven, linewidth=1)
@@ -133,10 +134,10 @@ result.plot(title="Simulated oven, after the training period")
 plt.show()
 
 # %%
-result.to_frame().loc[49:53, ["value", "forecast", "z", "alarm"]].round(1)
+result.to_frame().loc[bad - 1 : bad + 3, ["value", "forecast", "z", "alarm"]].round(1)
 
 # %% [markdown]
-# The bad reading is point 50. It is ordinary for this oven, but not *after the two readings before
+# The bad reading is point {{ bad }}. It is ordinary for this oven, but not *after the two readings before
 # it*. Notice the echo: the bad value enters the next two forecasts, and spoils them too. Several
 # alarms in a row often have one cause, at the first.
 #
@@ -202,10 +203,10 @@ wrong = spc.monitor(oven, train=300, scheme="shewhart", model="ima")
 # that point and at the next two. Check it by monitoring `new` with and without the bad reading.
 
 # %% tags=["solution"]
-mended = new - 5 * (np.arange(len(new)) == 50)
+mended = new - 6 * (np.arange(len(new)) == bad)
 echo = model.forecast(new).errors - model.forecast(mended).errors
-print("found:    ", echo[50:54].round(2) + 0.0)
-print("predicted:", (5 * np.r_[1, np.negative(model.coefficients), 0]).round(2))
+print("found:    ", echo[bad : bad + 4].round(2) + 0.0)
+print("predicted:", (6 * np.r_[1, np.negative(model.coefficients), 0]).round(2))
 
 # %% [markdown] tags=["solution"]
 # The error is $x_t - c - \phi_1 x_{t-1} - \phi_2 x_{t-2}$, so the bad value adds $d$, then
@@ -264,8 +265,8 @@ print("mean error in the 1920s, in SDs: frozen {:.1f}, IMA {:.1f}".format(*twent
 assert fits[2][1].std() < 0.9 * fits[1][1].std()
 assert fits[3][1].std() > 0.98 * fits[2][1].std()
 assert ljung_box(fits[1][1], 1) < 0.01 < ljung_box(fits[2][1], 2)
-assert {50, 51} <= set(result.alarms)
-assert abs(new[50] - train.mean()) < 3 * train.std()
+assert {bad, bad + 1} <= set(result.alarms)
+assert abs(new[bad] - train.mean()) < 2 * train.std()
 np.testing.assert_allclose(estimates.std(), 0.08, rtol=0.1)
 assert autocorrelations(tried[0.1])[0] > 0.1 > -0.1 > autocorrelations(tried[0.6])[0]
 assert all(errors.std() < 1.15 * tried[0.3].std() for errors in tried.values())

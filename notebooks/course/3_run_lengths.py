@@ -24,7 +24,7 @@ import replication as spc
 from replication.course.classroom import set_up
 
 set_up()
-rng = np.random.default_rng(seed)
+rng = np.random.default_rng([seed, 3])  # each lesson has its own stream
 
 # %% [markdown]
 # ## The window of opportunity
@@ -115,7 +115,9 @@ def simulate_cusum(k, h, mean, runs=10_000):
 
 
 in_control = simulate_cusum(0.5, 4, lambda t: 0)
-print(f"ARL {in_control.mean():.0f} ± {in_control.std() / 100:.0f}, median {np.median(in_control):.0f}")
+print(
+    f"ARL {in_control.mean():.0f} ± {in_control.std() / 100:.0f}, median {np.median(in_control):.0f}"
+)
 
 # %% [markdown]
 # We can also compute it. Round $S_t$ to one of $m$ levels. The next level depends only on the
@@ -153,7 +155,9 @@ simulated = simulate_cusum(0.5, 4, lambda t: 2 * 0.8 ** (t - 1))
 
 plt.plot(steps, spc.run_length(upper, 2.0).cdf(steps), "--", label="The mean stays at 2")
 plt.plot(steps, fading.cdf(steps), label="The mean fades from 2")
-plt.plot(steps, [np.mean(simulated <= t) for t in steps], ".", color="0.15", label="The same, simulated")
+plt.plot(
+    steps, [np.mean(simulated <= t) for t in steps], ".", color="0.15", label="The same, simulated"
+)
 plt.plot(steps, spc.run_length(upper).cdf(steps), ":", label="No shift")
 plt.gca().set(xlabel="Points since the step", ylabel="Chance of an alarm by then")
 plt.legend()
@@ -204,12 +208,14 @@ def power_of_each(response):
     return {name: spc.run_length(each, response).cdf(10) for name, each in schemes.items()}
 
 
-table = pd.DataFrame({lam: power_of_each(spc.decaying_shift(3.0, 1 - lam)) for lam in (0.1, 0.2, 0.5, 1)})
+table = pd.DataFrame(
+    {lam: power_of_each(spc.decaying_shift(3.0, 1 - lam)) for lam in (0.1, 0.2, 0.5, 1)}
+)
 table.rename_axis(columns="P(10) at λ =").round(2)
 
 # %% [markdown]
 # For a random walk, $\lambda = 1$, only one error carries the shift, and nothing beats looking at it
-# alone. The [explorer](explorer.py) lets you vary all this with sliders, and the
+# alone. The [explorer](explorer.ipynb) lets you vary all this with sliders, and the
 # [Vander Wiel notebook](../vander_wiel.ipynb) goes further.
 #
 # ## Exercises
@@ -235,7 +241,9 @@ print(f"library: {shewhart.cdf(30):.3f} and {shewhart.quantile(0.5)}")
 # %% tags=["solution"]
 first, later = (norm.sf(3 - mean) + norm.cdf(-3 - mean) for mean in (3, 0.3))
 by_hand = 1 + (1 - first) / later
-by_library = spc.run_length(spc.Shewhart(3.0), spc.AR(coefficients=[0.9], sigma=1.0).shift_response(3.0))
+by_library = spc.run_length(
+    spc.Shewhart(3.0), spc.AR(coefficients=[0.9], sigma=1.0).shift_response(3.0)
+)
 print(f"by hand {by_hand:.2f}, library {by_library.arl:.2f}")
 
 # %% [markdown] tags=["solution"]
@@ -254,7 +262,9 @@ tuned = spc.best_scheme(spc.Ewma, hourly, arl0=720)
 rivals = {"EWMA": tuned, "Shewhart": spc.Shewhart().design(arl0=720)}
 outcomes = {name: spc.run_length(each, hourly) for name, each in rivals.items()}
 confirmed = spc.run_length(tuned, method="simulation", runs=5000, seed=seed)
-print(f"γ = {tuned.gamma:.2f}, limit {tuned.limit:.2f}; simulated ARL₀ {confirmed.arl:.0f} ± {confirmed.se:.0f}")
+print(
+    f"γ = {tuned.gamma:.2f}, limit {tuned.limit:.2f}; simulated ARL₀ {confirmed.arl:.0f} ± {confirmed.se:.0f}"
+)
 for name, outcome in outcomes.items():
     print(f"{name}: ARL {outcome.arl:.0f}, P(10) {outcome.cdf(10):.2f}")
 
@@ -270,7 +280,10 @@ for name, outcome in outcomes.items():
 # %% tags=["solution"]
 rule = {}
 for name, mean in {"constant": 1.0, "fading": spc.decaying_shift(2.0, 0.8)}.items():
-    both, up, down = (spc.run_length(spc.Cusum(0.5, 4.0, sided=side), mean).arl for side in ("two", "upper", "lower"))
+    both, up, down = (
+        spc.run_length(spc.Cusum(0.5, 4.0, sided=side), mean).arl
+        for side in ("two", "upper", "lower")
+    )
     rule[name] = 1 / (1 / up + 1 / down) / both
     print(f"{name}: true ARL {both:.2f}, by the rule {rule[name] * both:.2f}")
 

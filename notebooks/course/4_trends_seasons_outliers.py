@@ -23,7 +23,7 @@ import replication as spc
 from replication.course.classroom import set_up
 
 set_up()
-rng = np.random.default_rng(seed)
+rng = np.random.default_rng([seed, 4])  # each lesson has its own stream
 
 # %% [markdown]
 # ## Carbon dioxide
@@ -67,7 +67,9 @@ def holt(x, level_weight, trend_weight, clip=np.inf):
 
 climbing = 0.1 * np.arange(20_000) + rng.standard_normal(20_000)
 lag_without, lag_with = (holt(climbing, 0.2, weight).mean() for weight in (0, 0.1))
-print(f"mean error without a trend term {lag_without:.2f} (theory {0.1 / 0.2}), with one {lag_with:z.2f}")
+print(
+    f"mean error without a trend term {lag_without:.2f} (theory {0.1 / 0.2}), with one {lag_with:z.2f}"
+)
 
 # %% [markdown]
 # ## A season
@@ -101,7 +103,7 @@ plt.show()
 # changes that much smaller. The library starts the recursion more carefully and searches for the
 # weights. We train on twenty years.
 
-# %% alt="The seasonal chart of CO2 from 1985. The forecast follows the wave closely, and few months raise an alarm."
+# %% alt="The seasonal chart of CO2 from 1985. The forecast follows the wave closely."
 seasonal = spc.HoltWinters.fit(co2.loc[:"1984"], period=12)
 watched = spc.Chart(seasonal, spc.Shewhart(3.0)).monitor(co2.loc["1985":])
 watched.plot(title="CO₂ at Mauna Loa")
@@ -123,7 +125,9 @@ spiked = clean + 15 * (np.arange(60) == 30)
 plain, clipped = holt(spiked, 0.4, 0.2), holt(spiked, 0.4, 0.2, clip=2)
 echo = plain[31] - holt(clean, 0.4, 0.2)[31]
 
-plt.axhspan(-3 * holt(clean, 0.4, 0.2).std(), 3 * holt(clean, 0.4, 0.2).std(), color="0.92", label="Limits")
+plt.axhspan(
+    -3 * holt(clean, 0.4, 0.2).std(), 3 * holt(clean, 0.4, 0.2).std(), color="0.92", label="Limits"
+)
 plt.plot(plain, "s--", color="C1", linewidth=1, label="Standard")
 plt.plot(clipped, ".-", linewidth=1, label="Clipped")
 plt.gca().set(title="Simulated, with an outlier of 15", xlabel="Time", ylabel="Forecast error")
@@ -142,7 +146,9 @@ print(f"echo {echo:.1f}, theory {-0.4 * (1 + 0.2) * 15:.1f}")
 errors = rng.standard_normal(100)
 for outlier in (0, 10, 100):
     dirty = np.r_[errors[1:], outlier]
-    print(f"outlier {outlier:3}: SD {dirty.std():5.2f}, from the median {np.median(np.abs(dirty)) / 0.6745:.2f}")
+    print(
+        f"outlier {outlier:3}: SD {dirty.std():5.2f}, from the median {np.median(np.abs(dirty)) / 0.6745:.2f}"
+    )
 
 # %% [markdown]
 # `RobustHoltWinters` has both cures, with a more efficient scale than the plain median. To try it we
@@ -214,7 +220,9 @@ print(f"errors above 3: {high[np.inf]} without clipping, {high[2]} with it")
 
 # %% tags=["solution"]
 period = max(range(2, 19), key=co2.diff().autocorr)
-by_period = {p: spc.HoltWinters.fit(co2, period=p).sigma for p in (1, period - 1, period, period + 1)}
+by_period = {
+    p: spc.HoltWinters.fit(co2, period=p).sigma for p in (1, period - 1, period, period + 1)
+}
 print(f"period {period};", ", ".join(f"SD {sd:.2f} with {p}" for p, sd in by_period.items()))
 
 # %% [markdown] tags=["solution"]
@@ -231,7 +239,9 @@ samples = rng.standard_normal((1000, 100))
 by_squares = np.sqrt(np.mean(samples**2, axis=1))
 by_median = np.median(np.abs(samples), axis=1) / 0.6745
 premium = by_median.var() / by_squares.var()
-print(f"standard errors {by_squares.std():.3f} and {by_median.std():.3f}: {premium:.1f} times the data")
+print(
+    f"standard errors {by_squares.std():.3f} and {by_median.std():.3f}: {premium:.1f} times the data"
+)
 
 # %% [markdown] tags=["solution"]
 # A variance falls as $1/n$, so the ratio of the variances is the ratio of the sample sizes. Less precise

@@ -24,7 +24,7 @@ import replication as spc
 from replication.course.classroom import set_up
 
 set_up()
-rng = np.random.default_rng(seed)
+rng = np.random.default_rng([seed, 5])  # each lesson has its own stream
 
 # %% [markdown]
 # ## Twenty engineers, one process
@@ -43,7 +43,9 @@ def estimates(charts, n):
 
 
 def true_arl(mean, sd, width=3.0, shift=0.0):
-    return 1 / (stats.norm.cdf(mean - width * sd - shift) + stats.norm.sf(mean + width * sd - shift))
+    return 1 / (
+        stats.norm.cdf(mean - width * sd - shift) + stats.norm.sf(mean + width * sd - shift)
+    )
 
 
 m, s = estimates(20, 25)
@@ -53,7 +55,12 @@ rank = twenty.argsort().argsort() + 1
 figure, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(9, 3.8))
 left.hlines(rank, m - 3 * s, m + 3 * s, linewidth=3)
 left.vlines([-3, 3], 0, 21, "0.3", "dotted")
-left.set(title="Simulated limits, from 25 readings each", xlabel="Reading", ylabel="Engineer", yticks=[1, 5, 10, 15, 20])
+left.set(
+    title="Simulated limits, from 25 readings each",
+    xlabel="Reading",
+    ylabel="Engineer",
+    yticks=[1, 5, 10, 15, 20],
+)
 right.semilogx(twenty, rank, "o")
 right.axvline(370, color="0.3", linestyle=":")
 right.set(title="What each really gets", xlabel="True in-control ARL (dotted: 370)")
@@ -71,7 +78,12 @@ spread = {}
 for n in (20, 50, 100, 300, 1000):
     arls = true_arl(*estimates(10_000, n))
     low, median, high = np.quantile(arls, [0.1, 0.5, 0.9])
-    spread[n] = {"10% below": low, "median": median, "10% above": high, "% under 370": 100 * np.mean(arls < 370)}
+    spread[n] = {
+        "10% below": low,
+        "median": median,
+        "10% above": high,
+        "% under 370": 100 * np.mean(arls < 370),
+    }
 spread = pd.DataFrame(spread).T.rename_axis("readings")
 spread.round().astype(int)
 
@@ -104,7 +116,9 @@ print(f"simulated {average_rate:.3%}, theory {by_theory:.3%}, promised 0.270%")
 # %% alt="A histogram of the widths that resampled charts need. Its 90% quantile is well above 3."
 def needed_widths(train, resamples=4000):
     mean, sd = train.mean(), train.std(ddof=1)
-    again = (rng.normal(mean, sd, (resamples, len(train))) - mean) / sd  # in the stand-in's own units
+    again = (
+        rng.normal(mean, sd, (resamples, len(train))) - mean
+    ) / sd  # in the stand-in's own units
     widths = np.arange(1.5, 8, 0.01)
     arls = true_arl(again.mean(axis=1)[:, None], again.std(axis=1, ddof=1)[:, None], widths)
     return widths[np.argmax(arls >= 370, axis=1)]
@@ -149,7 +163,9 @@ bargain.round(1)
 # agree with the width above, within the noise of its 300 resamples.
 
 # %%
-by_library = spc.guaranteed_scheme(spc.AR.fit(train, order=0), spc.Shewhart(), arl0=370, probability=0.9)
+by_library = spc.guaranteed_scheme(
+    spc.AR.fit(train, order=0), spc.Shewhart(), arl0=370, probability=0.9
+)
 print(f"library {by_library.limit:.2f}, ours {width:.2f}")
 
 # %% [markdown]
@@ -160,7 +176,9 @@ readings = spc.AR(coefficients=[0.5], sigma=1.0).simulate(460, rng)
 nominal = spc.monitor(readings, train=60, model="ar", order=1)
 guarded = spc.monitor(readings, train=60, model="ar", order=1, guarantee=0.9)
 for name, each in {"nominal": nominal, "guaranteed": guarded}.items():
-    print(f"{name}: CUSUM limit {each.chart.scheme.limit:.2f}, false alarms in 400 points: {len(each.alarms)}")
+    print(
+        f"{name}: CUSUM limit {each.chart.scheme.limit:.2f}, false alarms in 400 points: {len(each.alarms)}"
+    )
 
 # %% [markdown]
 # One series proves nothing either way. [The manual](../../docs/guarantee.md) reports the coverage over
@@ -172,7 +190,10 @@ for name, each in {"nominal": nominal, "guaranteed": guarded}.items():
 # its excess over 3 fall when the data are multiplied by four?
 
 # %% tags=["solution"]
-widths = {n: np.quantile(needed_widths(rng.standard_normal(n), 2000), 0.9) for n in (25, 50, 100, 400, 1600)}
+widths = {
+    n: np.quantile(needed_widths(rng.standard_normal(n), 2000), 0.9)
+    for n in (25, 50, 100, 400, 1600)
+}
 print(", ".join(f"{n}: {each:.2f}" for n, each in widths.items()))
 
 # %% [markdown] tags=["solution"]
@@ -186,7 +207,9 @@ print(", ".join(f"{n}: {each:.2f}" for n, each in widths.items()))
 # %% tags=["solution"]
 all_arls = np.sort(true_arl(*crowd))
 top_share = all_arls[-5000:].sum() / all_arls.sum()
-print(f"mean {all_arls.mean():.0f}, median {np.median(all_arls):.0f}; the top 5% make {top_share:.0%} of the mean")
+print(
+    f"mean {all_arls.mean():.0f}, median {np.median(all_arls):.0f}; the top 5% make {top_share:.0%} of the mean"
+)
 
 # %% [markdown] tags=["solution"]
 # A few charts with far too wide limits almost never signal, and they make most of the mean. The mean ARL
@@ -201,7 +224,11 @@ print(f"mean {all_arls.mean():.0f}, median {np.median(all_arls):.0f}; the top 5%
 # %% tags=["solution"]
 off_centre = {
     name: spc.run_length(scheme.design(arl0=370), 0.2).arl
-    for name, scheme in {"Shewhart": spc.Shewhart(), "k = 1": spc.Cusum(1.0), "k = 0.25": spc.Cusum(0.25)}.items()
+    for name, scheme in {
+        "Shewhart": spc.Shewhart(),
+        "k = 1": spc.Cusum(1.0),
+        "k = 0.25": spc.Cusum(0.25),
+    }.items()
 }
 print(", ".join(f"{name}: {arl:.0f}" for name, arl in off_centre.items()))
 

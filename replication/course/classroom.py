@@ -1,17 +1,27 @@
-"""The look of a lesson."""
+"""The look of a lesson, and its way to the results of the replication."""
 
 import warnings
 from typing import Any
 
 import matplotlib.pyplot as plt
+import pandas as pd
 
 from replication import style
+from replication.study.project import project_root
+
+_TEXT = {"published": str, "reproduced": str}
 
 
 def set_up() -> None:
     """Use the project's figure style, and print warnings as plain lines, without a file path."""
     plt.rcParams.update(style.RC)
     warnings.showwarning = _print_warning
+
+
+def read_ledger(paper: str) -> pd.DataFrame:
+    """A paper's results under the main reading, by item, row and column."""
+    ledger = pd.read_csv(project_root() / "data" / "results" / f"{paper}.csv", dtype=_TEXT)
+    return ledger[ledger["reading"] == "main"].set_index(["item", "row", "column"]).sort_index()
 
 
 def _print_warning(message: Warning | str, *_: Any, **__: Any) -> None:

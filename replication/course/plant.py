@@ -17,9 +17,8 @@ _MISSING = HOURS[[64, 65, 331]]
 _PREAMBLE = "SIMULATED DATA, for teaching\nCoating line 2, hourly export\n\n"
 
 
-def write_export(path: Path, seed: int) -> None:
+def write_export(path: Path, rng: np.random.Generator) -> None:
     """Write the file as a spreadsheet in continental Europe would: newest first, with commas."""
-    rng = np.random.default_rng(seed)
     changed = HOURS >= CHANGE
     thickness = pd.Series(PROCESS.simulate(HOURS.size, rng) + STEP * changed, HOURS)
     thickness[SLIPPED_DECIMAL] /= 10

@@ -83,7 +83,8 @@ def table7_residual(arls: dict[str, pd.DataFrame]) -> list[Finding]:
             note = "computed without simulation, for known parameters"
             if shift and reading == MAIN:
                 note = f"the unit of the shift is in doubt; other units give {others}"
-            paper_se = cell["arl_sd"] / math.sqrt(PAPER_RUNS)
+            # Rounded, as the SD of a run length that is nearly always 1 has few sound digits.
+            paper_se = round(cell["arl_sd"] / math.sqrt(PAPER_RUNS), 6)
             row = table7_row(phi, shift)
             findings.append(Finding("table7", row, chart, cell["arl"], 0, paper_se, reading, note))
     return findings

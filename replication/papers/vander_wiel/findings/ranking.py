@@ -70,15 +70,8 @@ def figure7_findings(arls: pd.DataFrame, printed: Printed) -> list[Check]:
 
 
 def figure8_findings(chances: pd.DataFrame) -> list[Check]:
-    wide = side_by_side(chances)
-    ratios = wide[EWMA] / wide[CUSUM]
     return [
-        Check(
-            *_FIGURE8,
-            "CUSUM equals EWMA",
-            f"the EWMA's 1/P(10) is {ratios.min():.2f} to {ratios.max():.2f} times the CUSUM's",
-            holds=bool(gap(ratios, 1).max() <= ALIKE),
-        ),
+        _never_beaten(_FIGURE8, "CUSUM equals EWMA", chances, [(EWMA, CUSUM), (CUSUM, EWMA)]),
         _never_beaten(
             _FIGURE8,
             "CUSUM and EWMA ahead of lr ahead of Shewhart",

@@ -9,7 +9,7 @@ from replication.papers.vander_wiel.families import scheme_of
 from replication.schemes import Cusum
 from replication.study.verdicts import CLOSE_WITHIN, STANDARD_ERRORS
 
-#: "Very similar", "immaterial", "equally well" and the like allow the larger value this much more.
+#: "Very similar", "immaterial" and the like allow the larger value this much more.
 ALIKE = 0.25
 #: A scheme beats another only by more than this share, and by more than the simulation's noise.
 BEATS = CLOSE_WITHIN
