@@ -2,12 +2,13 @@
 
 Each trial draws a training series from a process written out here, apart from the library. It fits
 a chart with and without the guarantee, and measures both on fresh continuations of that series.
-Writes benchmarks/results/guarantee.csv. The default size takes about half an hour of CPU time.
+Writes benchmarks/results/guarantee.csv. The default size takes over an hour of CPU time.
 """
 
 import argparse
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +17,13 @@ from joblib import Parallel, delayed
 from scipy.signal import lfilter
 
 import replication as spc
+from replication.charts.catalogue import DEFAULT_SHIFT
+from replication.charts.guarantee import guaranteed_limits
+from replication.charts.tuning import tune
 
 ARL0, PROBABILITY = 370, 0.9
 RUNS, HORIZON = 200, 8 * ARL0
 SHIFT_SDS = 3
-SCHEMES = {"Shewhart": spc.Shewhart(), "CUSUM": spc.Cusum(k=0.5)}
 
 
 def autoregression(noise: np.ndarray) -> np.ndarray:
@@ -52,19 +55,24 @@ def first_alarms(model: spc.Model, schemes: list[spc.Scheme], futures: np.ndarra
     return np.where(alarms.any(axis=2), alarms.argmax(axis=2) + 1, HORIZON)
 
 
-def trial(case: str, size: int, number: int, schemes: tuple[str, ...] = tuple(SCHEMES)) -> list:
+def trial(case: str, size: int, number: int) -> list:
     process, sd, fit = CASES[case]
     rng = np.random.default_rng([list(CASES).index(case), size, number])
     noise = rng.standard_normal((3 if process is local_linear_trend else 1, RUNS, size + HORIZON))
     noise[:, :, :size] = noise[:, :1, :size]
     series = process(noise)
     model, futures = fit(series[0, :size]), series[:, size:]
+    schemes = {
+        "Shewhart": spc.Shewhart().design(arl0=ARL0),
+        "default CUSUM": tune("cusum", model.shift_response(DEFAULT_SHIFT), ARL0),
+        "CUSUM, k = 0.5": spc.Cusum(k=0.5).design(arl0=ARL0),
+    }
+    # What `guaranteed_scheme` calls, here for the three schemes at once.
+    limits = guaranteed_limits(model, list(schemes.values()), ARL0, PROBABILITY, None, number)
     designs = {}
-    for name in schemes:
-        designs[name, "nominal"] = SCHEMES[name].design(arl0=ARL0)
-        designs[name, "guaranteed"] = spc.guaranteed_scheme(
-            model, SCHEMES[name], arl0=ARL0, probability=PROBABILITY, seed=number
-        )
+    for (name, scheme), limit in zip(schemes.items(), limits, strict=True):
+        designs[name, "nominal"] = scheme
+        designs[name, "guaranteed"] = replace(scheme, limit=limit)
     in_control, shifted = (
         first_alarms(model, list(designs.values()), futures + step) for step in (0, SHIFT_SDS * sd)
     )

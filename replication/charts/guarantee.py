@@ -1,6 +1,7 @@
 """Limits that allow for estimated parameters, by a bootstrap after Gandy and Kvaløy (2013)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -40,6 +41,20 @@ def guaranteed_scheme(
     """
     if not isinstance(model, Model) or not isinstance(scheme, Scheme):
         raise TypeError("pass a fitted model and then a scheme, such as IMA.fit(x) and Cusum()")
+    template: Any = scheme
+    (limit,) = guaranteed_limits(model, [scheme], arl0, probability, resamples, seed)
+    return replace(template, limit=limit)
+
+
+def guaranteed_limits(
+    model: Model,
+    schemes: Sequence[Any],
+    arl0: float,
+    probability: float,
+    resamples: int | None,
+    seed: int,
+) -> list[float]:
+    """The guaranteed limit of each scheme, from one set of resamples."""
     check_number("arl0 with a guarantee", arl0, *_TARGETS)
     check_number("the probability of a guarantee", probability, 0.5, 0.995)
     if model.training_size is None:
@@ -50,8 +65,6 @@ def guaranteed_scheme(
     rng = random_stream(seed, "guarantee")
     size = min(model.training_size, _LONGEST_TRAINING)
     pool = [model.simulate(size + math.ceil(2 * arl0), rng) for _ in range(count)]
-    template: Any = scheme
-    watcher = replace(template, limit=1.0)  # without restarts, the statistic ignores the limit
     limits, failures = [], []
     for index, series in enumerate(pool):
         try:
@@ -62,17 +75,22 @@ def guaranteed_scheme(
         # Each run has a training stretch of its own first, so that it starts where real
         # monitoring does: with a warm forecast, and as far along a fitted trend.
         others = (index + 1 + rng.choice(count - 1, min(_RUNS, count - 1), replace=False)) % count
-        errors = (refitted.forecast(pool[other]).standardized[size:] for other in others)
-        lines = np.array([watcher.scan(run, restart=False).statistic for run in errors])
-        limits.append(limit_for_runs(excursions(lines, scheme), arl0))
+        errors = [refitted.forecast(pool[other]).standardized[size:] for other in others]
+        limits.append([_needed_limit(scheme, errors, arl0) for scheme in schemes])
     if len(failures) > (1 - probability) * count / 2:
         raise ValueError(
             f"{len(failures)} of {count} resampled training series could not be fitted "
             f"({failures[0]}); train on more data, or choose a simpler model"
         )
     # A resample that could not be fitted counts as one that needs the widest limit.
-    limits += [max(limits)] * len(failures)
-    return replace(template, limit=float(np.quantile(limits, probability, method="weibull")))
+    limits += [np.max(limits, axis=0)] * len(failures)
+    return np.quantile(limits, probability, axis=0, method="weibull").tolist()
+
+
+def _needed_limit(scheme: Any, runs: list[Floats], arl0: float) -> float:
+    watcher = replace(scheme, limit=1.0)  # without restarts, the statistic ignores the limit
+    lines = np.array([watcher.scan(run, restart=False).statistic for run in runs])
+    return limit_for_runs(excursions(lines, scheme), arl0)
 
 
 def excursions(lines: Floats, scheme: Scheme) -> Floats:

@@ -78,8 +78,8 @@ class ARIMA(LinearModel):
         )
         return model.forecast(series).model
 
-    def refit(self, training: ArrayLike) -> Self:
-        return self.fit(training, order=self.order)
+    def refit(self, train: ArrayLike) -> Self:
+        return self.fit(train, order=self.order)
 
     def _form(self) -> LinearForm:
         polynomial = np.r_[1.0, np.negative(self.ar)]

@@ -58,9 +58,9 @@ class AR(LinearModel):
         )
         return model.forecast(series).model
 
-    def refit(self, training: ArrayLike) -> Self:
+    def refit(self, train: ArrayLike) -> Self:
         known = self.training_size is None
-        return self.fit(training, order=len(self.coefficients) if known else self.fixed_order)
+        return self.fit(train, order=len(self.coefficients) if known else self.fixed_order)
 
     def _form(self) -> LinearForm:
         return LinearForm(ar=self.coefficients, intercept=self.mean)

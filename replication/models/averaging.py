@@ -142,8 +142,8 @@ class XWAM(_AveragedAR):
         }
         return cls._trained(series, order, parts, candidates=models, seed=seed)
 
-    def refit(self, training: ArrayLike) -> Self:
-        return self.fit(training, candidates=self.candidates, seed=self.seed, **self._settings())
+    def refit(self, train: ArrayLike) -> Self:
+        return self.fit(train, candidates=self.candidates, seed=self.seed, **self._settings())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -185,8 +185,8 @@ class SXWAM(_AveragedAR):
         }
         return cls._trained(series, order, parts)
 
-    def refit(self, training: ArrayLike) -> Self:
-        return self.fit(training, **self._settings())
+    def refit(self, train: ArrayLike) -> Self:
+        return self.fit(train, **self._settings())
 
 
 def _average(

@@ -69,7 +69,7 @@ class Model(ABC):
         """A fresh in-control series of which this model is the truth, with normal errors."""
 
     @abstractmethod
-    def refit(self, training: ArrayLike) -> Self:
+    def refit(self, train: ArrayLike) -> Self:
         """Fit the same kind of model, with the same settings, to another series."""
 
     @abstractmethod

@@ -101,9 +101,9 @@ class HoltWinters(Model):
         size = int(np.count_nonzero(~np.isnan(series)))
         return replace(draft, sigma=sigma, training_size=size, **settings)._forecast(series).model
 
-    def refit(self, training: ArrayLike) -> Self:
+    def refit(self, train: ArrayLike) -> Self:
         weights = {name: getattr(self, name) for name in self.fixed}
-        return self.fit(training, period=self.period, startup=self.startup, **weights)
+        return self.fit(train, period=self.period, startup=self.startup, **weights)
 
     def starting_from(self, *, level: float, trend: float, season: ArrayLike = (0.0,)) -> Self:
         """The same model with given start values. `season` begins with the next point's term."""

@@ -58,8 +58,8 @@ class IMA(LinearModel):
         )
         return model.forecast(series).model
 
-    def refit(self, training: ArrayLike) -> Self:
-        return self.fit(training)
+    def refit(self, train: ArrayLike) -> Self:
+        return self.fit(train)
 
     def shift_response(self, size: float) -> MeanPath:
         """`size * (1 - lam)**(t - 1)` at step t (Vander Wiel, equation 3)."""

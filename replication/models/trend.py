@@ -64,8 +64,8 @@ class TrendAR1(LinearModel):
         )
         return model.forecast(series).model
 
-    def refit(self, training: ArrayLike) -> Self:
-        return self.fit(training)
+    def refit(self, train: ArrayLike) -> Self:
+        return self.fit(train)
 
     def _form(self) -> LinearForm:
         return LinearForm(ar=(self.phi,), intercept=self.intercept, slope=self.slope)

@@ -23,7 +23,7 @@ class Known(LinearModel):
     def _form(self):
         return self.form
 
-    def refit(self, training):
+    def refit(self, train):
         return self
 
 
