@@ -1,0 +1,25 @@
+"""Sphinx settings. `python -m replication.site` gathers the pages around this file."""
+
+project = html_title = "Control charts on autocorrelated data"
+author = "the project's contributors"
+extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+exclude_patterns = ["notebooks/course/student"]
+
+nb_execution_mode = "off"
+nb_code_prompt_show, nb_code_prompt_hide = "code", "hide code"
+myst_enable_extensions = ["amsmath", "dollarmath"]
+myst_heading_anchors = 3
+
+default_role = "literal"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": False, "home_page_in_toc": True}
+# The figures have white backgrounds.
+html_context = {"default_mode": "light"}
+html_copy_source = False
+html_show_copyright = False
+html_static_path = ["static"]
+html_css_files = ["site.css"]

@@ -1,0 +1,46 @@
+"""An executed notebook, arranged for reading on the site."""
+
+import copy
+from itertools import groupby
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from replication.study.student import CHECKS, SOLUTION, has_tag
+
+_OPEN, _CLOSE = '<details class="solution">\n<summary>Solution</summary>', "</details>"
+
+
+def article_page(notebook: NotebookNode) -> NotebookNode:
+    """A paper or the comparison: prose, tables and figures, with the code folded."""
+    page = _without_plumbing(notebook)
+    for cell in page.cells:
+        if cell.cell_type == "code":
+            cell.metadata["tags"] = ["hide-input" if cell.outputs else "hide-cell"]
+    return page
+
+
+def lesson_page(notebook: NotebookNode, student_copy: str) -> NotebookNode:
+    """A lesson, with its solutions folded and a link to the copy that has none."""
+    page = _without_plumbing(notebook)
+    cells, page.cells = page.cells, []
+    for is_solution, run in groupby(cells, lambda cell: has_tag(cell, SOLUTION)):
+        if is_solution:
+            page.cells += [new_markdown_cell(_OPEN), *run, new_markdown_cell(_CLOSE)]
+        else:
+            page.cells += run
+    link = f"To work through it yourself, take the {{download}}`student copy <{student_copy}>`."
+    page.cells.insert(1, new_markdown_cell(link))
+    return page
+
+
+def _without_plumbing(notebook: NotebookNode) -> NotebookNode:
+    page = copy.deepcopy(notebook)
+    # The injected parameters stay: they are the ones that the run used.
+    page.cells = [cell for cell in page.cells if not has_tag(cell, CHECKS, "parameters")]
+    for cell in page.cells:
+        for output in cell.get("outputs", []):
+            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+                # MyST-NB reads a figure's description from the cell.
+                cell.metadata["mystnb"] = {"image": {"alt": alt}}
+    return page

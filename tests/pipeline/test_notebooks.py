@@ -1,0 +1,142 @@
+"""Re-execute every notebook under strict nbval, and judge what it regenerates.
+
+After a verdict has changed for a good reason, run this file as a script to pin the new ones.
+"""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from replication.study.ledger import COLUMNS, KEY, read_table
+from replication.study.scoreboard import PAPERS
+
+pytestmark = pytest.mark.slow
+
+ROOT = Path(__file__).parents[2]
+PINS = Path(__file__).parent / "verdicts"
+PINNED = [*KEY, "reading", "verdict"]
+# The longest come first, as two run at a time.
+ARTICLES = ["hryniewicz", "comparison", "vander_wiel", "karaoglan", "croux"]
+LESSONS = sorted(f"course/{path.stem}" for path in ROOT.glob("notebooks/course/[0-9]*.py"))
+NBVAL = ["pytest", "--nbval", "--nbval-current-env", "-p", "no:cacheprovider", "-q"]
+
+
+def ledger(folder, paper):
+    return read_table(folder / "data" / "results" / f"{paper}.csv")
+
+
+def changed_verdicts(folder, paper):
+    pinned, found = read_table(PINS / f"{paper}.csv"), ledger(folder, paper)[PINNED]
+    both = pinned.merge(found, "outer", on=PINNED[:-1], suffixes=("_pinned", "_found"))
+    return both[both["verdict_pinned"] != both["verdict_found"]]
+
+
+@pytest.fixture(scope="module")
+def rerun(copy_project, python, tmp_path_factory):
+    """A copy whose results and figures were deleted and then made again, and nbval's reports."""
+    folder = tmp_path_factory.mktemp("rerun") / "project"
+    env = copy_project(folder)
+    shutil.rmtree(folder / "data" / "results")
+    shutil.rmtree(folder / "figures")
+
+    def nbval(name):
+        return name, python(folder, env, *NBVAL, f"notebooks/{name}.ipynb")
+
+    with ThreadPoolExecutor(2) as pool:
+        reports = dict(pool.map(nbval, ARTICLES))
+        # A lesson reads the ledgers.
+        reports.update(pool.map(nbval, LESSONS))
+    return folder, reports
+
+
+@pytest.mark.parametrize("name", ARTICLES + LESSONS)
+def test_every_cell_gives_its_committed_output(rerun, name):
+    report = rerun[1][name]
+    assert report.returncode == 0, report.stdout
+    assert "skipped" not in report.stdout
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_each_printed_result_has_one_main_reading(rerun, paper):
+    rows = ledger(rerun[0], paper)
+    published = read_table(ROOT / "data" / "published" / f"{paper}.csv")
+    assert list(rows.columns) == COLUMNS
+    assert not rows.duplicated([*KEY, "reading"]).any()
+    main = rows.loc[rows["reading"] == "main", [*KEY, "published"]]
+    assert main.to_numpy().tolist() == published[[*KEY, "value"]].to_numpy().tolist()
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_regenerated_numbers_earn_their_verdicts(rerun, paper):
+    """The rule of docs/ledger.md, written out again, against the published file."""
+    published = read_table(ROOT / "data" / "published" / f"{paper}.csv")
+    rows = ledger(rerun[0], paper).merge(published, on=KEY)
+    numbers = rows[["value", "reproduced", "se", "paper_se"]].apply(pd.to_numeric, errors="coerce")
+    numeric = numbers.notna().all(axis=1)
+    rows, (printed, ours, se, paper_se) = rows[numeric], numbers[numeric].to_numpy().T
+    assert len(rows) >= 10
+    assert (se <= paper_se)[paper_se > 0].all()
+    last_digit = np.array([10.0 ** Decimal(text).as_tuple().exponent for text in rows["value"]])
+    noise, gap = 3 * np.hypot(se, paper_se), abs(ours - printed)
+    within = gap <= noise + last_digit / 2
+    expected = np.select(
+        [within & (noise > 0.25 * abs(printed)), within, gap <= 0.05 * abs(printed)],
+        ["inconclusive", "reproduced", "close"],
+        "differs",
+    )
+    assert rows[rows["verdict"] != expected].to_dict("records") == []
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_no_verdict_has_changed(rerun, paper):
+    changed = changed_verdicts(rerun[0], paper)
+    assert changed.empty, f"if these are right, run this file as a script:\n{changed}"
+
+
+def test_the_committed_results_and_figures_are_the_regenerated_ones(rerun):
+    """nbval ignores images, so this ties the tests of the figures' data to today's code."""
+
+    def files(folder, pattern):
+        return sorted(path.relative_to(folder) for path in folder.glob(pattern))
+
+    folder = rerun[0]
+    assert files(folder, "figures/*/*.png") == files(ROOT, "figures/*/*.png")
+    tables = files(ROOT, "data/results/**/*.csv")
+    assert files(folder, "data/results/**/*.csv") == tables
+    for table in tables:
+        new, old = pd.read_csv(folder / table), pd.read_csv(ROOT / table)
+        # Six digits are stored, and another processor may round the last one the other way.
+        pd.testing.assert_frame_equal(new, old, rtol=2e-5, atol=1e-9, obj=str(table))
+
+
+def spoil(path, right, wrong):
+    source = path.read_text(encoding="utf-8")
+    assert source.count(right) == 1
+    path.write_text(source.replace(right, wrong), encoding="utf-8")
+
+
+def test_a_wrong_constant_fails_nbval_and_the_pins(copy_project, python, tmp_path):
+    folder = tmp_path / "project"
+    env = copy_project(folder)
+    spoil(folder / "replication" / "models" / "_smoothing.py", "BOUND = 2.0", "BOUND = 2.1")
+    report = python(folder, env, *NBVAL, "notebooks/croux.ipynb")
+    assert "Cell outputs differ" in report.stdout
+    assert "section3_constant" in set(changed_verdicts(folder, "croux")["item"])
+
+
+def test_an_error_of_one_percent_fails_nbval(copy_project, python, tmp_path):
+    folder = tmp_path / "project"
+    env = copy_project(folder)
+    spoil(folder / "replication" / "models" / "ima.py", "shift(size,", "shift(1.01 * size,")
+    report = python(folder, env, *NBVAL, "-x", "notebooks/course/3_run_lengths.ipynb")
+    assert "Cell outputs differ" in report.stdout
+
+
+if __name__ == "__main__":
+    for name in PAPERS:
+        ledger(ROOT, name)[PINNED].to_csv(PINS / f"{name}.csv", index=False, lineterminator="\n")

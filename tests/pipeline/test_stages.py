@@ -1,0 +1,84 @@
+"""What DVC reruns, and what a run leaves behind."""
+
+import json
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from nbformat import read
+
+from replication.study.ledger import read_table
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def project(scratch_repository, python):
+    folder, env = scratch_repository
+
+    class Project:
+        root = folder
+
+        def run(self, *arguments):
+            done = python(folder, env, *arguments)
+            assert done.returncode == 0, done.stdout
+            return done.stdout
+
+        def git(self, *arguments):
+            return subprocess.check_output(["git", *arguments], cwd=folder, text=True)
+
+        def stale(self):
+            return set(json.loads(self.run("dvc", "status", "--json")))
+
+        def append(self, name, text):
+            with (folder / name).open("a", encoding="utf-8") as file:
+                file.write(text)
+
+    return Project()
+
+
+def test_the_committed_outputs_are_not_stale(project):
+    project.run("compileall", "-q", "replication")
+    assert project.stale() == set(), "run `dvc repro` and commit what it changes"
+    assert "Running stage" not in project.run("dvc", "repro")
+
+
+def test_a_change_makes_only_its_own_stages_stale(project):
+    before = project.stale()
+    project.append("replication/cli/main.py", "# edited\n")
+    project.append("replication/papers/karaoglan/nrc.py", "# edited\n")
+    project.append("figures/croux/figure1.png", "edited")
+    settings = project.root / "params.yaml"
+    settings.write_text(settings.read_text().replace("arl0: 200", "arl0: 201"))
+    assert project.stale() == before | {"paper@karaoglan", "paper@croux", "comparison"}
+    project.append("replication/schemes.py", "# edited\n")
+    stages = set(project.run("dvc", "stage", "list", "--name-only").split())
+    assert project.stale() >= stages - {"scoreboard"}
+
+
+def test_a_forced_rerun_changes_no_byte(project):
+    # Another processor may draw other pixels, so the second run is compared with the first.
+    forced = ("dvc", "repro", "--force", "--single-item", "lesson@1_why_charts_fail", "scoreboard")
+    project.run(*forced)
+    project.git("add", ".")
+    assert project.run(*forced).count("Running stage") == 2
+    assert project.git("diff", "--name-only") == ""
+
+
+def test_quick_runs_leave_the_committed_outputs_alone(project):
+    names = [path.stem for path in project.root.glob("notebooks/*.py")]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda name: project.run("replication.study.run", name, "--quick"), names))
+    assert project.git("status", "--porcelain") == ""
+    assert len(list(project.root.glob("build/quick/notebooks/*.ipynb"))) == len(names) == 5
+
+
+def test_a_housing_file_leaves_nothing_unavailable(project, shared_data):
+    file = shared_data / "housing_diebold.csv"
+    project.run("replication.study.run", "croux", "--quick", "-p", "housing_file", file)
+    output = project.root / "build" / "quick"
+    assert "unavailable" not in set(read_table(output / "data/results/croux.csv")["verdict"])
+    points = read_table(output / "data/results/croux/figure1.csv")
+    assert points.groupby(["series", "method"]).size().tolist() == [342] * 4
+    cells = read(output / "notebooks/croux.ipynb", 4).cells
+    assert any("read them from your file" in cell.source for cell in cells)
