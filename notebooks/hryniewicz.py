@@ -272,7 +272,18 @@ fit_20 = audit.agreement(ledger.frame(*layout.SXWAM_TABLES[::2], reading=None))
 # reading is not the authors' program, though it may be near it. Only their code could settle that.
 # Our counts and the library follow the text.
 #
-# ## Slips and contradictions
+# ## Differences
+#
+# | Difference | What may explain it |
+# |:--|:--|
+# | Our sXWAM has no peak of the in-control ARL in $w$, and no collapse at $w = 0$ (Tables 7 to 16) | A guess: the program averaged the SDs, matched ten lags and cut the alternative. |
+# | Our XWAM depends on $w$ in another way (Tables 5 and 6) | The paper does not give its templates. Averaged SDs close part of the gap. |
+# | The plain chart's ARL for strong correlation in the smallest samples (Tables 2 to 4) | Unknown. Tables 4 and 7 also disagree with each other there. |
+# | Some SDs and skewnesses of the ARL (Tables 1 to 3) | They rest on a few charts with very wide limits. |
+# | Single cells are far from their neighbours | Likely misprints, of the paper or of our copy. |
+# | Equations 11 and 12 give wrong autocorrelations above order 2 | A slip, which we correct. |
+#
+# ### Slips and contradictions
 #
 # **Equations 11 and 12** give the first two autocorrelations of a model in the bank as $r_1 = A_1$ and
 # $r_2 = a_1 A_1 + a_2$. These hold only up to order 2. In the paper's own symbols they should read

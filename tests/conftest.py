@@ -46,12 +46,12 @@ def copy_project():
 
 @pytest.fixture
 def scratch_repository(copy_project, tmp_path):
-    """A copy of the project, committed to a git repository of its own."""
+    """A copy of the project, committed to a git repository of its own, and its environment."""
     if not shutil.which("git"):
         pytest.skip("needs git")
     target = tmp_path / "repository"
-    copy_project(target)
+    env = copy_project(target)
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--no-verify", "-m", "Copy"]):
         subprocess.run([*git, *step], cwd=target, check=True, capture_output=True)
-    return target
+    return target, env

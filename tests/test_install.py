@@ -31,9 +31,10 @@ def test_help_loads_no_numerical_library():
 def test_the_installed_command_charts_its_example(scratch_repository, tmp_path, source):
     pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
     offline = ["--no-deps", "--no-build-isolation", "--no-index"]
-    package = f"git+{scratch_repository.as_uri()}"
+    repository, _ = scratch_repository
+    package = f"git+{repository.as_uri()}"
     if source == "wheel":
-        call(*pip, "wheel", *offline, "--wheel-dir", tmp_path, scratch_repository)
+        call(*pip, "wheel", *offline, "--wheel-dir", tmp_path, repository)
         (package,) = tmp_path.glob("*.whl")
     site = tmp_path / "site"
     call(*pip, "install", *offline, "--target", site, package)

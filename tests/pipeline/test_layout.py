@@ -5,10 +5,10 @@ import pytest
 import yaml
 from nbformat import read
 
-# A part may import from its own layer's line only itself, and anything from the lines above.
+# A part may import only from the lines above its own.
 LAYERS = [
-    {"checks", "style", "files", "examples"},
-    {"_scheme_kernels", "shifts", "simulation"},
+    {"checks", "style"},
+    {"_scheme_kernels", "shifts", "simulation", "files", "examples"},
     {"schemes"},
     {"models", "runlength"},
     {"charts"},

@@ -15,6 +15,14 @@ from replication.study.verdicts import MAIN, Finding
 #: moderate ones, which are 5 noise SDs.
 LARGE_OUTLIER = 4.0
 
+_NARROW = "the search for the weights makes our robust limits narrow"
+_OTHER_DESIGN = "a guess: the table was run with 5% of outliers and fixed weights"
+_NOTES = {
+    (MAIN, "size", "RHW"): _NARROW,
+    (MAIN, "power", "RHW"): _NARROW,
+    **{(MAIN, "false_detection", method): _OTHER_DESIGN for method in MODELS},
+}
+
 
 def simulation_findings(rates: pd.DataFrame, tables: tuple[int, ...] = (1, 2)) -> Iterator[Finding]:
     """The cells of Tables 1 and 2. Errors come from the spread between runs.
@@ -40,6 +48,7 @@ def simulation_findings(rates: pd.DataFrame, tables: tuple[int, ...] = (1, 2)) -
             se=rate.sd / math.sqrt(rate.runs),
             paper_se=rate.sd / math.sqrt(PAPER_RUNS),
             reading=rate.reading,
+            note=_NOTES.get((rate.reading, rate.measure, rate.method), ""),
         )
 
 
@@ -64,6 +73,8 @@ def housing_findings(charts: Charts, reading: str = MAIN, fitted: bool = True) -
             elif method == "HW":
                 values["alarm_count"] = chart and len(chart.alarms)
             note = "" if chart else "needs housing_file"
+            if series == "starts" and reading == MAIN:
+                note = "the public series lacks the paper's two outliers"
             for name, value in values.items():
                 yield Finding(f"section5_{name}", series, method, value, reading=reading, note=note)
     yield _alarm_of_1984(charts, reading)
