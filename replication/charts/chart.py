@@ -11,6 +11,7 @@ from replication.charts.diagnostics import ChartWarning
 from replication.charts.result import Monitoring
 from replication.charts.wording import count_of
 from replication.checks import check_count
+from replication.files.order import starts_after_gap
 from replication.models.base import Model
 from replication.schemes import Scheme
 
@@ -55,8 +56,8 @@ class Chart:
             index, name = values.index, "" if values.name is None else str(values.name)
         else:
             index, name = pd.RangeIndex(self.position, end), ""
-        if overlap := self._overlap(index):
-            warnings.warn(overlap, ChartWarning, stacklevel=2)
+        if fault := self._overlap(index) or self._gap(index):
+            warnings.warn(fault, ChartWarning, stacklevel=2)
         following = replace(
             self,
             model=forecasts.model,
@@ -79,12 +80,29 @@ class Chart:
 
         return load_chart(path)
 
-    def _overlap(self, index: pd.Index) -> str | None:
+    def _on_one_clock(self, index: pd.Index) -> tuple[pd.Timestamp, pd.DatetimeIndex] | None:
+        """The last date seen and the new dates, if there are both, made comparable."""
         if self.last_time is None or not isinstance(index, pd.DatetimeIndex) or index.empty:
             return None
         last = pd.Timestamp(self.last_time)
         if last.tz is None or index.tz is None:
-            last, index = last.tz_localize(None), index.tz_localize(None)
+            return last.tz_localize(None), index.tz_localize(None)
+        return last, index
+
+    def _gap(self, index: pd.Index) -> str | None:
+        dates = self._on_one_clock(index)
+        if not dates or not starts_after_gap(*dates):
+            return None
+        return (
+            f"There is a gap in time between the chart's last point, at {dates[0]}, and the new "
+            f"data, from {dates[1].min()}; they count as neighbours. If readings were lost, give "
+            "them as missing values."
+        )
+
+    def _overlap(self, index: pd.Index) -> str | None:
+        if not (dates := self._on_one_clock(index)):
+            return None
+        last, index = dates
         if not (repeated := int((index <= last).sum())):
             return None
         return (

@@ -1,5 +1,6 @@
 """One call from a series to its alarms."""
 
+import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -60,7 +61,17 @@ def monitor(
         period: The length of a season, for "auto" and the Holt-Winters models. 1 rules one out.
         seed: For the guarantee's bootstrap.
     """
-    values = as_series(series)
+    if isinstance(series, (str, os.PathLike)):
+        raise TypeError(f"pass the readings, not a file name: read_series({os.fspath(series)!r})")
+    if not isinstance(model, str):
+        raise TypeError(
+            'model is a name, such as "ima"; for a model of your own, use Chart(model, scheme)'
+        )
+    if not isinstance(scheme, (str, Scheme)):
+        raise TypeError('scheme is a name, such as "cusum", or an object, such as Cusum(k=0.5)')
+    if np.iterable(train):
+        raise TypeError("train is the number of first points to fit on; pass the series whole")
+    model, values = model.lower(), as_series(series)
     if train is not None and check_count("train", train, 1) > values.size:
         raise ValueError(f"train is {train}, but the series has only {values.size} points")
     check_number("shift", shift, 0, ends="()")
@@ -80,7 +91,7 @@ def monitor(
 
     if not isinstance(scheme, Scheme):
         response = fitted.shift_response(-shift if sided == "lower" else shift)
-        scheme = tune(scheme, response, arl0, sided)
+        scheme = tune(scheme.lower(), response, arl0, sided)
     elif sided not in ("two", scheme.sided):
         raise ValueError("give `sided` to the scheme object itself, or pass the scheme by name")
     elif scheme.limit is None:

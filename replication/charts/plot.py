@@ -66,7 +66,7 @@ def _horizontal_axis(axes: Axes, index: pd.Index) -> np.ndarray:
         index = index.to_timestamp()
     if isinstance(index, pd.DatetimeIndex):
         index = index.tz_localize(None)
-    if index.dtype.kind in "iufM" and index.is_monotonic_increasing:
+    if len(index) > 1 and index.dtype.kind in "iufM" and index.is_monotonic_increasing:
         if index.dtype.kind in "iu":
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
         return index.to_numpy()
@@ -75,7 +75,7 @@ def _horizontal_axis(axes: Axes, index: pd.Index) -> np.ndarray:
         text = str(index[int(position)]) if 0 <= position < len(index) else ""
         return text[:19].replace("$", r"\$")
 
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     axes.xaxis.set_major_formatter(FuncFormatter(label))
     # Ticks made later copy the first one, which must read the escaped dollar sign as a dollar.
     axes.xaxis.get_major_ticks()[0].label1.set_parse_math(True)
@@ -108,10 +108,13 @@ def _mark_alarms(axes: Axes, x: np.ndarray, y: np.ndarray, **options: Any) -> No
 
 def _draw_series(axes: Axes, x: np.ndarray, frame: pd.DataFrame, band: str) -> None:
     values, forecast = frame["value"].to_numpy(), frame["forecast"].to_numpy()
-    _draw_points(axes, x, values, style.BLACK, label="Observed")
+    _draw_points(axes, x, values, style.BLACK, label="Observed", zorder=2.5)
     axes.plot(x, forecast, color=style.BLUE, linewidth=1.2, label="Forecast")
     lower, upper = (frame[side].fillna(frame["forecast"]) for side in ("lower", "upper"))
     axes.fill_between(x, lower, upper, color=style.SKY, alpha=0.25, linewidth=0, label=band)
+    if x.size == 1:  # a line or a band through one point has no width
+        axes.plot(x, forecast, "_", color=style.BLUE, markersize=24)
+        axes.vlines(x, lower, upper, color=style.SKY, alpha=0.25, linewidth=24, zorder=1)
     alarm, missing = frame["alarm"].to_numpy(), frame["missing"].to_numpy()
     _mark_alarms(axes, x[alarm], values[alarm], label="Alarm")
     if missing.any():

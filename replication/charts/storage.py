@@ -37,7 +37,7 @@ def save_chart(chart: Chart, path: str | os.PathLike[str]) -> None:
 
 
 def load_chart(path: str | os.PathLike[str]) -> Chart:
-    file, document = Path(path), None
+    file, document = Path(os.path.expanduser(path)), None
     try:
         if file.stat().st_size <= _LARGEST_FILE:
             document = json.loads(file.read_bytes())

@@ -1,6 +1,7 @@
 """`replication monitor`."""
 
 import json
+import os
 import warnings
 from argparse import Namespace
 from contextlib import ExitStack
@@ -27,6 +28,13 @@ _FITTING = (
 )
 _OUTPUTS = ("report", "plot", "csv", "save")
 _PICTURES = (".png", ".svg", ".pdf")
+# A slip of the hand must not put a chart or a page in the place of someone's readings.
+_TABLES = (".csv", ".tsv", ".dat", ".xlsx", ".xls")
+_WRONG_ENDINGS = {
+    "save": ("JSON", _TABLES),
+    "report": ("HTML", (*_TABLES, *_PICTURES)),
+    "csv": ("CSV", (".xlsx", ".xls")),
+}
 
 
 def monitor(options: Namespace, caught: list[warnings.WarningMessage]) -> None:
@@ -36,6 +44,9 @@ def monitor(options: Namespace, caught: list[warnings.WarningMessage]) -> None:
         warnings.warn(note, spc.FileWarning, stacklevel=1)
     warnings.simplefilter("ignore", SeriesWarning)  # the reader has said it, with the file's rows
     result = _run(options, readings)
+    if options.train == len(readings.rows) and not options.save:
+        advice = "Lower it, or leave it out to look back over the whole file."
+        warnings.warn(f"--train leaves no row to monitor. {advice}", stacklevel=1)
     outcome = Outcome(options, readings, result, [str(warning.message) for warning in caught])
     _write(options, outcome)
     print(json.dumps(outcome.as_json(), indent=2) if options.json else outcome.as_text())
@@ -58,15 +69,22 @@ def _run(options: Namespace, readings: Readings) -> spc.Monitoring:
 def _check_paths(options: Namespace) -> None:
     if options.plot and Path(options.plot).suffix.lower() not in _PICTURES:
         raise ValueError(f"--plot {options.plot} must end in one of {', '.join(_PICTURES)}")
-    taken = {Path(options.file).resolve(): "the data file"}
+    taken = {_resolved(options.file): "the data file"}
     if options.load:
-        taken[Path(options.load).resolve()] = "--load"
+        taken[_resolved(options.load)] = "--load"
     for name in _OUTPUTS:
         if path := getattr(options, name):
-            owner = taken.get(Path(path).resolve())
+            owner = taken.get(_resolved(path))
             if owner and (name, owner) != ("save", "--load"):
                 raise ValueError(f"--{name} {path} would overwrite {owner}; give another name")
-            taken[Path(path).resolve()] = f"--{name}"
+            taken[_resolved(path)] = f"--{name}"
+    for name, (kind, endings) in _WRONG_ENDINGS.items():
+        if (path := getattr(options, name)) and Path(path).suffix.lower() in endings:
+            raise ValueError(f"--{name} writes {kind}, so end {path} in .{kind.lower()} instead")
+
+
+def _resolved(path: str) -> Path:
+    return Path(os.path.expanduser(path)).resolve()
 
 
 def _write(options: Namespace, outcome: Outcome) -> None:

@@ -50,10 +50,10 @@ class Outcome:
                 use = (
                     f"the first {options.train:,} fitted, the other {len(self.points):,} monitored"
                 )
-            rate = f"one false alarm in {options.arl0 or DEFAULT_ARL0:,g} points"
-            promise = f"{rate}, if the fit is exact"
+            rate = f"one false alarm in {options.arl0 or DEFAULT_ARL0:,.12g} points"
+            promise = f"on average {rate}, if the fit is exact"
             if options.guarantee:
-                promise = f"at most {rate}, with probability {options.guarantee:g}"
+                promise = f"on average {rate} or more, with probability {options.guarantee:g}"
             target = {"Target": promise, **self._power()}
         chosen = self.result.reason and options.model in (None, "auto")
         return {
@@ -122,7 +122,9 @@ class Outcome:
             chance = run_length(chart.scheme, response, runs=runs).cdf(10)
         except ValueError as error:
             return {"Power": f"not known, because {error}"}
-        return {"Power": f"{chance:.0%} of steps of {size:g} SDs give an alarm within 10 points"}
+        share = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+        step = f"{size:g} SD{'' if size == 1 else 's'}"
+        return {"Power": f"{share} of steps of {step} give an alarm within 10 points"}
 
     def _with_times(self, points: pd.DataFrame) -> pd.DataFrame:
         labels, timed = self.readings.time_labels, points.copy(deep=False)

@@ -55,14 +55,18 @@ def build_parser() -> argparse.ArgumentParser:
         "example:\n  replication arl --scheme cusum --k 0.5 --limit 5 --lam 0.2 --shift 0 2 4",
     )
     group = _scheme_options(arl, "")
-    group.add_argument("--limit", type=float, required=True, help="in error SDs")
+    group.add_argument(
+        "--limit",
+        type=float,
+        required=True,
+        help="on the statistic, in error SDs; for an EWMA this is not the textbook L",
+    )
     group.add_argument("--start", choices=("cold", "warm"), default="cold", help="(default: cold)")
     _process_options(arl).add_argument(
         "--shift",
         type=float,
         nargs="+",
-        default=[0.0, 1.0, 2.0, 3.0],
-        help="step sizes in error SDs (default: 0 1 2 3)",
+        help="step sizes in error SDs (default: 0 1 2 3, downwards for --sided lower)",
     )
     design = command(
         "design",

@@ -1,10 +1,10 @@
 """`replication arl` and `replication design`."""
 
 import json
+import warnings
 from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any, Literal
-from warnings import WarningMessage
 
 import replication as spc
 from replication.charts.catalogue import DEFAULT_ARL0, SCHEMES
@@ -12,16 +12,26 @@ from replication.charts.tuning import nearest_decay
 from replication.charts.wording import describe, settings_of
 
 _OWNERS = {"k": "cusum", "gamma": "ewma", "window": "lr", "decay": "lr"}
+_IMPLAUSIBLE_MULTIPLE = 5.0
 _COLUMNS = {"shift": "Shift", "arl": "ARL", "sd": "SD", "median": "Median", "p10": "P(10)"}
 
 
-def arl(options: Namespace, caught: list[WarningMessage]) -> None:
+def arl(options: Namespace, caught: list[warnings.WarningMessage]) -> None:
     model = _process(options)
     scheme = _scheme(options, model, limit=options.limit)
-    _print(model, scheme, options.shift, options.start, options.json)
+    if isinstance(scheme, spc.Ewma) and scheme.multiple > _IMPLAUSIBLE_MULTIPLE:
+        meant = spc.Ewma.from_multiple(scheme.gamma, options.limit).limit
+        warnings.warn(
+            f"This limit is {scheme.multiple:.1f} SDs of the EWMA. If you meant the textbook "
+            f"L = {options.limit:g}, give --limit {meant:.6g}.",
+            stacklevel=1,
+        )
+    sign = -1 if options.sided == "lower" else 1
+    shifts = options.shift or [float(sign * size) for size in range(4)]
+    _print(model, scheme, shifts, options.start, options.json)
 
 
-def design(options: Namespace, caught: list[WarningMessage]) -> None:
+def design(options: Namespace, caught: list[warnings.WarningMessage]) -> None:
     model = _process(options)
     arl0 = DEFAULT_ARL0 if options.arl0 is None and options.p10 is None else options.arl0
     shift = -abs(options.shift) if options.sided == "lower" else options.shift

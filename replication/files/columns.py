@@ -36,6 +36,11 @@ def choose_columns(
     counters = [i for i in numeric if i != value and _counts_rows(layout, i)]
     if time is not None:
         stamp = _with_clock(layout, _locate(layout, time, wording.TIME))
+        if value is None and len(stamp) == len(layout.kinds):
+            raise ValueError(
+                f"{wording.TIME} takes the file's only column, and leaves none for the readings; "
+                "leave it out"
+            )
         if value in stamp:
             raise ValueError(
                 f"{wording.COLUMN} and {wording.TIME} both mean column "

@@ -11,6 +11,7 @@ from replication.files import wording
 _GAP = 1.5
 _DAY = 86_400_000_000
 _FEWEST_WORKING_DAYS = 10
+_ENOUGH_FOR_A_STEP = 100
 
 
 def is_newest_first(index: pd.Index) -> bool:
@@ -45,11 +46,17 @@ def spacing_notes(index: pd.Index, rows: np.ndarray, label: Callable[[int], str]
     repeats = np.sort(present[order[1:][np.diff(ordered) == 0]])
     report(repeats, "repeated time stamp", ", in", "every row is kept")
     report(present[1:][steps < 0], "backward time stamp", ", in", "the rows are not sorted")
-    gaps = present[order[1:][_is_gap(ordered, isinstance(index, pd.DatetimeIndex))]]
+    gaps = present[order[1:][_is_gap(ordered, index)]]
     # A row without a stamp may be just what fills the gap.
     gaps = gaps[~absent[gaps - 1]]
     report(gaps, "gap", " in time, before", "the rows on either side count as neighbours")
     return notes
+
+
+def starts_after_gap(last: pd.Timestamp, following: pd.DatetimeIndex) -> bool:
+    """Whether readings were skipped after `last`, to judge by the spacing of those that follow."""
+    stamps = np.sort(_positions(following[:_ENOUGH_FOR_A_STEP].dropna()))
+    return bool(_is_gap(np.r_[_positions(pd.DatetimeIndex([last])), stamps], following)[:1].any())
 
 
 def _positions(index: pd.Index) -> np.ndarray:
@@ -58,13 +65,16 @@ def _positions(index: pd.Index) -> np.ndarray:
     return index.to_numpy()
 
 
-def _is_gap(ordered: np.ndarray, dates: bool) -> np.ndarray:
+def _is_gap(ordered: np.ndarray, index: pd.Index) -> np.ndarray:
+    """Which steps between sorted positions, on the clock of `index`, skip a reading."""
     steps = np.diff(ordered)
     if not steps.any():
         return steps > 0
     usual = np.quantile(steps[steps > 0], 0.5, method="lower")
+    dates = isinstance(index, pd.DatetimeIndex)
     if dates and usual == _DAY and ordered.size >= _FEWEST_WORKING_DAYS:
-        days = ordered.astype("M8[us]").astype("M8[D]")
+        local = pd.DatetimeIndex(ordered.astype("M8[us]"), tz="UTC").tz_convert(index.tz)
+        days = local.tz_localize(None).to_numpy().astype("M8[D]")
         if np.is_busday(days).all():
             return np.busday_count(days[:-1], days[1:]) > 1
     return steps > _GAP * usual

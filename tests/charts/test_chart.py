@@ -2,6 +2,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.collections import LineCollection
 
 import replication as spc
 
@@ -84,3 +85,27 @@ def test_the_plot_of_a_long_series_keeps_a_lone_spike():
 
 def test_an_empty_result_can_be_plotted():
     assert drawn([], spc.Cusum(limit=4.0)).get_suptitle() == "No alarms in no points"
+
+
+def test_the_plot_of_one_point_shows_its_limits_and_its_date():
+    figure = drawn(pd.Series([11], pd.to_datetime(["2024-03-05"])), spc.Shewhart(3.0))
+    bars = [c for c in figure.axes[0].collections if isinstance(c, LineCollection)]
+    assert [bar.get_segments()[0][:, 1].tolist() for bar in bars] == [[4, 16]]
+    labels = [label.get_text()[:10] for label in figure.axes[-1].get_xticklabels()]
+    assert list(filter(None, labels)) == ["2024-03-05"]
+
+
+def test_the_forecast_does_not_cover_the_readings():
+    observed, forecast = drawn([9, 11], spc.Shewhart(3.0)).axes[0].lines
+    assert observed.get_zorder() > forecast.get_zorder()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("zone", [None, "+02:00"])
+@pytest.mark.parametrize("step", ["h", "B", "MS"])
+def test_a_gap_between_two_calls_is_reported(step, zone):
+    values = pd.Series(10.0, pd.date_range("2024-01-01", periods=30, freq=step, tz=zone))
+    chart = spc.Chart(NOISE, spc.Shewhart(3.0)).monitor(values[:10]).chart
+    chart.monitor(values[10:])
+    with pytest.warns(spc.ChartWarning, match="gap in time"):
+        chart.monitor(values[11:])

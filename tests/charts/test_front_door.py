@@ -134,3 +134,23 @@ def test_the_bundled_series_are_those_of_statsmodels():
     np.testing.assert_array_equal(spc.example("nile"), datasets.nile.load().data["volume"])
     monthly = datasets.co2.load().data["co2"].resample("MS").mean()
     np.testing.assert_allclose(spc.example("co2"), monthly, atol=0.0051)
+
+
+@pytest.mark.filterwarnings("ignore::replication.ChartWarning")
+def test_names_may_be_in_any_case(series):
+    shouted = spc.monitor(series, model="IMA", scheme="EWMA")
+    assert shouted.chart == spc.monitor(series, model="ima", scheme="ewma").chart
+
+
+@pytest.mark.parametrize(
+    ("arguments", "remedy"),
+    [
+        ({"series": "data.csv"}, r"read_series\('data.csv'\)"),
+        ({"model": spc.IMA(lam=0.3, sigma=1.0)}, r"Chart\(model, scheme\)"),
+        ({"scheme": spc.Cusum}, r"Cusum\(k=0.5\)"),
+        ({"train": [1.0, 2.0]}, "number of first points"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_gets_its_remedy(series, arguments, remedy):
+    with pytest.raises(TypeError, match=remedy):
+        spc.monitor(**{"series": series, **arguments})

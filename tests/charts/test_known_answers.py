@@ -59,9 +59,12 @@ def test_office_temperature(shared_data):
     with pytest.warns(spc.FileWarning, match="10 gaps"):
         values = spc.read_series(shared_data / "ambient_temperature_system_failure.csv")
     with pytest.warns(spc.ChartWarning, match="period of 24"):
-        spc.monitor(values, train=2000)
+        followed = spc.monitor(values, train=2000).alarms
     # Numenta's anomalies are slow swells of the level. A forecast follows those, so it takes a
     # chart of the level itself to see them.
     with pytest.warns(spc.ChartWarning, match="still correlated"):
         alarms = spc.monitor(values, train=2000, model="independent", scheme="shewhart").alarms
-    assert pd.to_datetime(["2013-12-22 20:00", "2014-04-13 09:00"]).isin(alarms).all()
+    for anomaly in pd.to_datetime(["2013-12-22 20:00", "2014-04-13 09:00"]):
+        assert anomaly in alarms
+        assert abs(followed - anomaly).min() > pd.Timedelta(days=1)
+    assert len(alarms) > 5 * len(followed)

@@ -34,7 +34,21 @@ def test_the_summary_says_why(run, table):
 def test_the_summary_gives_the_power(run, table):
     # A step of one SD stays in the errors of independent readings: 1 - (1 - 0.02278)^10.
     done = run("monitor data.csv --model independent --scheme shewhart --shift 1")
-    assert "21% of steps of 1 SDs" in done.out
+    assert "21% of steps of 1 SD give" in done.out
+    assert "over 99% of steps" in run("monitor data.csv --model independent --shift 4").out
+
+
+def test_training_on_every_row_is_no_clean_bill(run, table):
+    assert "no row to monitor" in run("monitor data.csv --train 80").err
+    assert "no row to monitor" not in run("monitor data.csv --train 80 --save chart.json").err
+
+
+def test_a_tilde_is_the_home_folder(run, table, monkeypatch, tmp_path):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    assert run(f"monitor data.csv {PLAIN} --save=~/chart.json").status == 0
+    assert run("monitor data.csv --load=~/chart.json").status == 0
+    assert "would overwrite the data file" in run("monitor ~/data.csv --csv data.csv").err
 
 
 def test_no_alarm_is_no_failure(run, table):
@@ -47,6 +61,7 @@ def test_a_file_without_times(run, table):
     table["level"].to_csv("bare.txt", index=False, header=False)
     (alarm,) = run(f"monitor bare.txt {PLAIN} --json --plot bare.png").json["alarms"]
     assert (alarm["row"], alarm["time"]) == (70, None)
+    assert "leaves none for the readings" in run("monitor bare.txt --time 1").err
 
 
 def test_missing_values_leave_later_rows_their_numbers(run, table):
@@ -74,7 +89,7 @@ def test_tomorrows_file_continues_todays_chart(run, table):
     run("monitor a.csv --train 50 --save chart.json")
     for name in "bc":
         done = run(f"monitor {name}.csv --load chart.json --save chart.json --csv part.csv")
-        assert done.status == 0
+        assert (done.status, done.err) == (0, "")
     whole, part = (pd.read_csv(f"{name}.csv", index_col="time") for name in ("whole", "part"))
     pd.testing.assert_frame_equal(whole.tail(13).drop(columns="row"), part.drop(columns="row"))
 
@@ -82,6 +97,13 @@ def test_tomorrows_file_continues_todays_chart(run, table):
     again = run("monitor c.csv --load chart.json --save chart.json")
     assert (again.status, Path("chart.json").read_bytes()) == (2, saved)
     assert "count twice" in again.err
+
+
+def test_a_skipped_file_is_reported(run, table):
+    table[:60].to_csv("a.csv", index=False)
+    table[70:].to_csv("c.csv", index=False)
+    run("monitor a.csv --save chart.json")
+    assert re.search("gap in time .*02-29.*03-11", run("monitor c.csv --load chart.json").err)
 
 
 @pytest.mark.slow
@@ -120,6 +142,9 @@ def test_text_from_the_file_stays_text(run):
         ("data.csv --load data.csv", "not a saved chart"),
         ("data.csv --load chart.json --train 5", "leave out --train"),
         ("data.csv --csv data.csv", "would overwrite the data file"),
+        ("data.csv --save tuesday.csv", "--save writes JSON"),
+        ("data.csv --report chart.pdf", "--report writes HTML"),
+        ("data.csv --csv points.xlsx", "--csv writes CSV"),
         ("data.csv --plot chart.gif", "must end in"),
         ("data.csv --csv out.csv --save nowhere/chart.json", "folder does not exist"),
     ],

@@ -25,6 +25,20 @@ def test_a_design_meets_its_target(run, scheme):
     assert calm["p10"] == pytest.approx(0.02)
 
 
+def test_a_lower_scheme_is_shown_downward_steps(run):
+    upper, lower = (
+        [row["arl"] for row in run(f"arl --limit 4 --sided {side} --json").json["run_lengths"]]
+        for side in ("upper", "lower")
+    )
+    assert lower == pytest.approx(upper)
+
+
+def test_a_textbook_multiple_given_as_an_ewma_limit_is_noticed(run):
+    # 2.7 * sqrt(0.1 / 1.9)
+    assert "give --limit 0.619422" in run("arl --scheme ewma --limit 2.7").err
+    assert run("arl --scheme ewma --limit 0.619422").err == ""
+
+
 def test_a_simulated_result_shows_its_error(run):
     assert "SE of ARL" in run("arl --scheme lr --limit 2.5 --lam 0.2 --shift 3").out
 
