@@ -1,7 +1,7 @@
 """Sphinx settings. `python -m replication.site` gathers the pages around this file."""
 
 project = html_title = "Control charts on autocorrelated data"
-author = "the project's contributors"
+author = "The control-chart-replication developers"
 extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["notebooks/course/student"]
 
