@@ -30,13 +30,14 @@ rng = np.random.default_rng([seed, 1])  # each lesson has its own stream
 # %% [markdown]
 # ## Two processes, both in control
 #
-# We simulate two series from the same random shocks $e_t$, which are normal with SD $\sigma = 1$.
-# Each follows the first-order autoregression, or **AR(1)**,
+# We simulate two series from the same random shocks $e_t$, which are independent and normal,
+# with a standard deviation (SD) of $\sigma = 1$. Each series follows the first-order autoregression, or **AR(1)**,
 #
 # $$x_t = \phi\, x_{t-1} + e_t .$$
 #
 # With $\phi = 0$ the process forgets each shock at once. With $\phi = 0.8$ it keeps 80% of where it
-# was, as a stirred tank keeps most of its contents. Nothing ever goes wrong with either.
+# was, as a stirred tank keeps most of its contents. Nothing ever goes wrong with either: both are
+# **in control**.
 
 
 # %% alt="Two simulated series. The independent one jitters around zero, and the correlated one makes long swings."
@@ -66,7 +67,8 @@ plt.show()
 # The standard chart for single readings puts limits at the mean plus and minus three SDs. It does
 # not use the sample SD, which a shift in the data would inflate. It uses the **moving ranges**
 # $|x_t - x_{t-1}|$ instead. For independent normal readings these average $2/\sqrt{\pi} = 1.128$
-# SDs, and only 0.27% of the readings fall outside the limits: one in 370.
+# SDs, and only 0.27% of the readings fall outside the limits: one in 370. Each that does raises an
+# alarm, and an alarm from a process in control is a **false alarm**.
 
 
 # %% alt="Individuals charts of the two series. Many points of the correlated series lie outside its narrow limits."
@@ -130,7 +132,7 @@ plt.show()
 #
 # $$\operatorname{Var}(x_t - x_{t-1}) = 2\sigma_x^2 - 2\phi\,\sigma_x^2 = 2\sigma_x^2\,(1 - \phi).$$
 #
-# The moving range therefore estimates $\sigma_x \sqrt{1 - \phi}$, not $\sigma_x$. The limits are
+# The chart's SD, from the moving ranges, therefore estimates $\sigma_x \sqrt{1 - \phi}$, not $\sigma_x$. The limits are
 # really at $3\sqrt{1 - \phi}$ SDs, and the share of readings outside them is
 #
 # $$p(\phi) = 2\,\Phi\!\left(-3\sqrt{1 - \phi}\right),$$
@@ -165,7 +167,7 @@ plt.show()
 # Limits at $\pm 3\sigma_x$ do bring the share back to 0.27%. But they throw away what we know: where
 # the process was a moment ago. Here one shock of $5\sigma$ hits a process with $\phi = 0.95$.
 
-# %% alt="The disturbed series stays inside the wide fixed limits, but its jump leaves the narrow band around the forecast."
+# %% alt="The shock stays far inside the wide fixed limits, but leaves the narrow band around the forecast."
 knocked = rng.standard_normal(120)
 knocked[70] = 5
 slow = ar1(0.95, knocked)
@@ -187,10 +189,13 @@ plt.show()
 #
 # > series → **model** → forecast errors → **scheme** → alarms
 #
+# It has a price. The forecast follows the process, so after a *lasting* shift most of the evidence is in the
+# first error. [Lesson 3](3_run_lengths.ipynb) deals with that.
+#
 # ## The same with the library
 #
 # A `Chart` joins a model, which forecasts, to a scheme, which watches the errors. The Shewhart
-# scheme signals when a single error is beyond its limit.
+# scheme signals when a single error is more than `limit` error SDs from zero.
 
 # %% alt="The library's chart of the disturbed series, with an alarm at the shock."
 chart = spc.Chart(spc.AR(coefficients=[0.95], sigma=1.0), spc.Shewhart(limit=3.0))
@@ -236,7 +241,8 @@ print(
 )
 
 # %% [markdown] tags=["solution"]
-# The fault is now the opposite one. The zigzag inflates the moving ranges, the limits are too
+# The limits are at $w = 3\sqrt{1 - \phi}$ SDs, and a reading that is centred on 3 passes the upper one with the
+# chance $1 - \Phi(w - 3)$. The fault is now the opposite one. The zigzag inflates the moving ranges, the limits are too
 # wide, and real shifts go unseen. This is the more dangerous case, since a silent chart draws no
 # complaints.
 
@@ -281,5 +287,6 @@ assert alarms(sticky).sum() > 10 > alarms(pair["φ = 0"]).sum()
 np.testing.assert_allclose(simulated, false_alarm_rate(phis), rtol=0.25)
 assert abs(slow[70]) < wide
 assert 70 in result.alarms
+assert abs(len(calm.alarms) / 200_000 - 0.0027) < 0.0004
 assert noticed < 0.5
 assert nile_memory.iloc[1:].max() < nile_memory["all years"] / 2

@@ -17,6 +17,7 @@ seed = 1
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import replication as spc
@@ -32,7 +33,7 @@ rng = np.random.default_rng([seed, 2])  # each lesson has its own stream
 # **training data**, from a time when all was well, and **monitor** the rest. Somewhere in the rest
 # the sensor gives one bad reading. Can you find it?
 
-# %% alt="Simulated oven temperature, swinging around 180 degrees. No reading stands out."
+# %% alt="Simulated oven temperature, swinging around 180 degrees. No reading lies outside the usual range."
 oven = spc.AR(coefficients=[1.4, -0.7], mean=180.0, sigma=1.0).simulate(400, rng)
 bad = 20 + oven[320:380].argmin()  # hide it where the oven is cool
 oven[300 + bad] += 6
@@ -86,9 +87,10 @@ print(f"bias:           simulated {estimates.mean() - 0.6:.3f}, theory {-(1 + 3 
 #
 # A chart of errors assumes two things, and each has a picture.
 #
-# 1. **The errors are independent.** Their autocorrelations $r_k$ should lie within $\pm 2/\sqrt{n}$.
+# 1. **The errors are independent.** About 95% of their autocorrelations $r_k$ should lie within $\pm 2/\sqrt{n}$.
 #    The Ljung-Box statistic $Q = n(n+2) \sum_{k=1}^{K} r_k^2/(n-k)$ tests $K$ of them at once: under
-#    the right model it is chi-squared with $K - p$ degrees of freedom.
+#    the right model it is chi-squared with $K - p$ degrees of freedom. A small p-value, say under
+#    0.01, rejects the model.
 # 2. **The errors are normal.** Sorted, and plotted against normal quantiles, they should form a line.
 
 
@@ -111,7 +113,7 @@ for panel, p in zip(axes, (1, 2), strict=False):
     panel.axhspan(-2 / np.sqrt(len(errors)), 2 / np.sqrt(len(errors)), color="0.9")
     panel.bar(range(1, 13), autocorrelations(errors), 0.5)
     panel.set(xlabel="Lag", ylabel="Autocorrelation", ylim=(-0.7, 0.7))
-    panel.set_title(f"AR({p}) errors: p-value {ljung_box(errors, p):.2f}")
+    panel.set_title(f"AR({p}) errors: p-value {ljung_box(errors, p):.2g}")
 quantiles, ordered = stats.probplot(fits[2][1] / fits[2][1].std(), fit=False)
 axes[2].axline((0, 0), slope=1, color="0.6")
 axes[2].plot(quantiles, ordered, ".")
@@ -124,8 +126,9 @@ plt.show()
 #
 # ## Chart
 #
-# Now freeze the model and apply it to the new readings. The library's `fit` uses the Yule-Walker
-# equations, which differ slightly from least squares, and leaves the model ready for the next point.
+# Now freeze the model and apply it to the new readings. The library's `fit` gets the coefficients from
+# the autocorrelations (the Yule-Walker method), with nearly the result of least squares. The fitted model
+# remembers the last training readings, so it is ready to forecast the first new one.
 
 # %% alt="The chart of the new oven readings. Alarms mark the bad reading and what follows it."
 model = spc.AR.fit(train, order=2)
@@ -133,11 +136,14 @@ result = spc.Chart(model, spc.Shewhart(limit=3.0)).monitor(new)
 result.plot(title="Simulated oven, after the training period")
 plt.show()
 
+# %% [markdown]
+# `to_frame` gives the numbers behind the plot. `z` is the error divided by the error SD.
+
 # %%
 result.to_frame().loc[bad - 1 : bad + 3, ["value", "forecast", "z", "alarm"]].round(1)
 
 # %% [markdown]
-# The bad reading is point {{ bad }}. It is ordinary for this oven, but not *after the two readings before
+# The bad reading is point {{ bad }} of the new ones, or minute {{ 300 + bad }}. It is ordinary for this oven, but not *after the two readings before
 # it*. Notice the echo: the bad value enters the next two forecasts, and spoils them too. Several
 # alarms in a row often have one cause, at the first.
 #
@@ -152,6 +158,8 @@ result.to_frame().loc[bad - 1 : bad + 3, ["value", "forecast", "z", "alarm"]].ro
 #
 # With $\lambda = 0$ the readings are independent, and with $\lambda = 1$ they are a random walk. To
 # fit it, try each $\lambda$ and keep the one with the smallest errors. We use the real Nile flows.
+# In Lesson 1 their drop in 1899 was a shift to be found. To an IMA it is part of the wandering, and
+# Exercise 4 compares the two views.
 
 
 # %% alt="The Nile with its forecast, and the error SD against lambda, which is least near a quarter."
@@ -183,8 +191,8 @@ plt.show()
 #
 # ## All in one call
 #
-# `spc.monitor` fits several models, picks the one with the least BIC (a score of error size with a
-# penalty for each parameter), runs the checks and monitors.
+# `spc.monitor` fits several models, picks the one with the least BIC (the Bayesian information criterion, a
+# score of error size with a penalty for each parameter), runs the checks and monitors.
 
 # %%
 automatic = spc.monitor(oven, train=300, scheme="shewhart")
@@ -200,7 +208,8 @@ wrong = spc.monitor(oven, train=300, scheme="shewhart", model="ima")
 # ## Exercises
 #
 # **Exercise 1.** A single reading of an AR(2) is off by $d$. Work out what this adds to the error at
-# that point and at the next two. Check it by monitoring `new` with and without the bad reading.
+# that point and at the next two. Check it on `new`, with and without the 6 degrees that were added at
+# `bad`. `model.forecast(x).errors` gives the errors of a series `x`.
 
 # %% tags=["solution"]
 mended = new - 6 * (np.arange(len(new)) == bad)
@@ -214,7 +223,7 @@ print("predicted:", (6 * np.r_[1, np.negative(model.coefficients), 0]).round(2))
 
 # %% [markdown]
 # **Exercise 2.** Simulate 5,000 points of an IMA with $\lambda = 0.3$, using
-# `spc.IMA(lam=0.3, sigma=1.0).simulate`. Forecast it with $\lambda$ = 0.1, 0.3 and 0.6, and find
+# `spc.IMA(lam=0.3, sigma=1.0).simulate(5000, rng)`. Forecast it by `ewma_errors` with $\lambda$ = 0.1, 0.3 and 0.6, and find
 # the SD and the lag-1 autocorrelation of the errors. Which of the two shows a wrong $\lambda$ better?
 
 # %% tags=["solution"]
@@ -224,7 +233,7 @@ for lam, errors in tried.items():
     print(f"λ = {lam}: SD {errors.std():.2f}, autocorrelation {autocorrelations(errors)[0]:+.2f}")
 
 # %% [markdown] tags=["solution"]
-# The SD changes by a tenth or less, but the autocorrelation is plain. A forecast that is too slow
+# The SD changes by {{ max(each.std() for each in tried.values()) / tried[0.3].std() - 1:.0% }} at most, but the autocorrelation is plain. A forecast that is too slow
 # lags behind, and leaves positive correlation. One that is too quick chases noise, and leaves
 # negative correlation. The sign tells you which way to move $\lambda$.
 
@@ -244,15 +253,15 @@ print(f"{beyond:.2%} beyond the limits; Ljung-Box p-value {ljung_box(heavy, 0):.
 # get right. Always make both checks.
 
 # %% [markdown]
-# **Exercise 4.** Train on the Nile's first 25 years and monitor the rest with a Shewhart scheme, once
-# with the model `"independent"` and once with the IMA that was fitted to *all* the years. Compare
-# the errors of the 1920s. Which chart knows that the river is low?
+# **Exercise 4.** Forecast the Nile in two ways: by the mean of its first 25 years, frozen, and by
+# `ewma_errors` with the `best` $\lambda$. Divide each set of errors by its SD in those 25 years, and average
+# it over the 1920s. Which forecast's errors still say that the river is low?
 
 # %% tags=["solution"]
-frozen = spc.monitor(nile, train=25, model="independent", scheme="shewhart")
-adaptive = spc.Chart(spc.IMA.fit(nile).rewind(), spc.Shewhart(3.0)).monitor(nile)
-twenties = [each.to_frame().loc[1920:1929, "z"].mean() for each in (frozen, adaptive)]
-print("mean error in the 1920s, in SDs: frozen {:.1f}, IMA {:.1f}".format(*twenties))
+frozen = nile - nile.loc[:1895].mean()
+adaptive = pd.Series(ewma_errors(nile.to_numpy(), best), nile.index[1:])
+twenties = [each.loc[1920:1929].mean() / each.loc[:1895].std() for each in (frozen, adaptive)]
+print("mean error in the 1920s, in SDs: frozen {:.1f}, IMA {:z.1f}".format(*twenties))
 
 # %% [markdown] tags=["solution"]
 # The frozen mean is still far off twenty years after the drop of 1899. The IMA has followed the river
@@ -268,6 +277,9 @@ assert ljung_box(fits[1][1], 1) < 0.01 < ljung_box(fits[2][1], 2)
 assert {bad, bad + 1} <= set(result.alarms)
 assert abs(new[bad] - train.mean()) < 2 * train.std()
 np.testing.assert_allclose(estimates.std(), 0.08, rtol=0.1)
+np.testing.assert_allclose(estimates.mean() - 0.6, -0.028, atol=0.006)
+np.testing.assert_allclose(model.coefficients, fits[2][0][1:], atol=0.03)
+np.testing.assert_allclose(echo[bad + 1 : bad + 3], -6 * np.array(model.coefficients))
 assert autocorrelations(tried[0.1])[0] > 0.1 > -0.1 > autocorrelations(tried[0.6])[0]
 assert all(errors.std() < 1.15 * tried[0.3].std() for errors in tried.values())
 assert twenties[0] < -1.5 < -0.5 < twenties[1]

@@ -29,7 +29,7 @@ rng = np.random.default_rng([seed, 3])  # each lesson has its own stream
 # %% [markdown]
 # ## The window of opportunity
 #
-# A simulated IMA with $\lambda = 0.2$ steps up by $\delta = 3$ error SDs at time 40. The first error
+# A simulated IMA, the wandering process of [Lesson 2](2_fit_check_chart.ipynb), with $\lambda = 0.2$ steps up by $\delta = 3$ error SDs at time 40. The first error
 # takes the whole step. The forecast then moves a share $\lambda$ of the way at each point, so the
 # $t$-th error after the step has the mean
 #
@@ -57,11 +57,13 @@ plt.show()
 #
 # ## Schemes with memory
 #
-# The **CUSUM** sums what the errors exceed an allowance $k$ by, and never goes below zero:
+# From here on $e_t$ is the error in SDs. The **CUSUM** (cumulative sum) adds up the part of each error
+# that is above an allowance $k$. It starts at zero, and never goes below it:
 #
 # $$S_t = \max(0,\; S_{t-1} + e_t - k), \qquad \text{alarm when } S_t > h .$$
 #
-# A mirror image watches for downward shifts. The **EWMA** is a fading average with the weight $\gamma$:
+# This is the *upper* CUSUM. Its mirror image watches for downward shifts, and a two-sided CUSUM runs both.
+# The **EWMA** (exponentially weighted moving average) also starts at zero, and gives the newest error the weight $\gamma$:
 #
 # $$Q_t = (1 - \gamma)\,Q_{t-1} + \gamma\, e_t, \qquad \text{alarm when } |Q_t| > c .$$
 #
@@ -92,11 +94,13 @@ right.set(title="EWMA, γ = 0.2", xlabel="Time", ylabel="Q")
 plt.show()
 
 # %% [markdown]
+# Both climb far above anything before the step, and both sink back as the forecast catches up.
+#
 # ## Run lengths
 #
 # Where should the limit go? The **run length** $T$ is the number of points up to the first alarm,
 # and its mean is the **average run length**, or ARL. We want a long one in control (ARL₀) and a
-# short one after a shift. Schemes can only be compared at the same ARL₀.
+# short one after a shift. A lower limit shortens both, so compare schemes only at the same rate of false alarms.
 #
 # For a Shewhart scheme each point alarms with the same chance $p$, so $T$ is geometric and its mean is
 # $1/p$. That is where 370 comes from. A CUSUM has no such formula, but we can simulate it.
@@ -115,13 +119,12 @@ def simulate_cusum(k, h, mean, runs=10_000):
 
 
 in_control = simulate_cusum(0.5, 4, lambda t: 0)
-print(
-    f"ARL {in_control.mean():.0f} ± {in_control.std() / 100:.0f}, median {np.median(in_control):.0f}"
-)
+se = in_control.std() / np.sqrt(in_control.size)
+print(f"ARL {in_control.mean():.0f}, standard error {se:.0f}; median {np.median(in_control):.0f}")
 
 # %% [markdown]
 # We can also compute it. Round $S_t$ to one of $m$ levels. The next level depends only on the
-# present one, so the levels form a Markov chain, with a matrix $P$ of chances of moving without an
+# present one and the new error, so the levels form a **Markov chain**, with a matrix $P$ of chances of moving without an
 # alarm. Let $L_i$ be the ARL from level $i$. One step is always taken, and then we go on from where we
 # land: $L = 1 + PL$. That is a linear system.
 
@@ -130,7 +133,8 @@ print(
 def chain_arl(k, h, m):
     width = h / (m - 0.5)
     levels = width * np.arange(m)
-    at_most = norm.cdf(levels + width / 2 - levels[:, None] + k)  # from a row, to a column or below
+    # Row i, column j: the chance that S + e - k, from level i, rounds to level j or a lower one.
+    at_most = norm.cdf(levels + width / 2 - levels[:, None] + k)
     moves = np.diff(at_most, prepend=0)
     return np.linalg.solve(np.eye(m) - moves, np.ones(m))[0]
 
@@ -147,6 +151,8 @@ print(f"   library: {spc.run_length(upper).arl:.2f}")
 # ## When the forecast recovers
 #
 # Compare a step of 2 SDs that stays in the errors with one that fades at $\lambda = 0.2$.
+# `model.shift_response(2.0)` is the sequence $\mu_t$ for that step, and `cdf(t)` is the chance that $T \le t$.
+# The CUSUM is at zero when the step comes, which is called a cold start.
 
 # %% alt="The chance of an alarm by each step. For a lasting mean it reaches one within ten steps. For a fading mean it stalls."
 steps = np.arange(1, 41)
@@ -164,7 +170,7 @@ plt.legend()
 plt.show()
 
 # %% [markdown]
-# The fading shift is caught early or not at all. The median run length is {{ fading.quantile(0.5) }},
+# The fading shift is caught early or missed. The median run length is {{ fading.quantile(0.5) }},
 # but the ARL is {{ fading.arl:.0f }}, because a run that misses the window must wait for a *false*
 # alarm. So an ARL alone can mislead here. Quote **P(10)** beside it: the chance of an alarm within
 # ten points, which is {{ fading.cdf(10):.2f }}.
@@ -195,7 +201,10 @@ plt.show()
 # %% [markdown]
 # The faster the forecast recovers, the larger the best $k$: with fewer points worth adding, a long
 # memory only collects noise. And the faster it recovers, the less any scheme can do.
-# `spc.best_scheme` does the search, here for equal chances of a false alarm within ten points.
+#
+# `spc.best_scheme` does the search. Given `arl0`, it finds the shortest ARL. Given `p10`, the chance of a
+# *false* alarm within ten points, it finds the highest P(10), and we use that here.
+# `spc.decaying_shift(size, decay)` writes down $\mu_t$ without a model: the decay is $1 - \lambda$.
 
 
 # %%
@@ -214,7 +223,7 @@ table = pd.DataFrame(
 table.rename_axis(columns="P(10) at λ =").round(2)
 
 # %% [markdown]
-# For a random walk, $\lambda = 1$, only one error carries the shift, and nothing beats looking at it
+# For a random walk, $\lambda = 1$, only one error carries the shift, and the best that a scheme can do is to look at it
 # alone. The [explorer](explorer.ipynb) lets you vary all this with sliders, and the
 # [Vander Wiel notebook](../vander_wiel.ipynb) goes further.
 #
@@ -254,7 +263,7 @@ print(f"by hand {by_hand:.2f}, library {by_library.arl:.2f}")
 # %% [markdown]
 # **Exercise 3.** A process is an IMA with $\lambda = 0.1$, read once an hour. You can afford one false
 # alarm in 30 days, and care about steps of 2 SDs. Find the EWMA with the shortest ARL. How does it compare
-# with a Shewhart scheme? Confirm its ARL₀ by simulation.
+# with a Shewhart scheme? Confirm its ARL₀ with `spc.run_length(scheme, method="simulation")`.
 
 # %% tags=["solution"]
 hourly = spc.IMA(lam=0.1, sigma=1.0).shift_response(2.0)
@@ -275,7 +284,8 @@ for name, outcome in outcomes.items():
 # %% [markdown]
 # **Exercise 4.** Textbooks get the ARL of a two-sided CUSUM from its two halves, by
 # $1/L = 1/L_{\text{upper}} + 1/L_{\text{lower}}$. Test this for $k = 0.5$ and $h = 4$, with a constant mean
-# of 1 and with a mean that fades from 2 at $\lambda = 0.2$. Explain the result.
+# of 1 and with a mean that fades from 2 at $\lambda = 0.2$. `spc.Cusum` takes
+# `sided="two"`, `"upper"` or `"lower"`. Explain the result.
 
 # %% tags=["solution"]
 rule = {}
@@ -301,5 +311,6 @@ assert best_k[0.1] <= best_k[0.2] < best_k[0.5] < best_k[0.8]
 assert (table.diff(axis=1).iloc[:, 1:] < 0).all(axis=None)
 assert table[1].max() < table.loc["Shewhart", 1] + 1e-3
 np.testing.assert_allclose(by_hand, by_library.arl)
+assert abs(confirmed.arl - 720) < 3 * confirmed.se
 assert abs(rule["constant"] - 1) < 1e-3
 assert rule["fading"] > 1.3

@@ -42,15 +42,17 @@ plt.show()
 #
 # The forecast of [Lesson 2](2_fit_check_chart.ipynb) moves by $\lambda e_t$ at each step. To keep up with
 # a series that climbs by $b$ a step, its errors must average $b/\lambda$. It is always behind, and a
-# CUSUM would never stop ringing.
+# CUSUM takes that lag for a shift.
 #
-# Holt's cure is to keep a second number, the trend, and let each error correct both:
+# Holt's cure is to keep a second number beside the level, the trend, and let each error $e$ correct both. The
+# **level weight** $\lambda_1$ and the **trend weight** $\lambda_2$ lie between 0 and 1:
 #
 # $$\text{forecast} = \text{level} + \text{trend}, \qquad
 #   \text{level} \leftarrow \text{forecast} + \lambda_1 e, \qquad
 #   \text{trend} \leftarrow \text{trend} + \lambda_1 \lambda_2\, e .$$
 #
-# We check both claims on a simulated line of slope 0.1, with $\lambda_1 = 0.2$.
+# We check both claims on a simulated line of slope 0.1, with $\lambda_1 = 0.2$. A trend weight of 0 gives the
+# forecast of Lesson 2.
 
 
 # %%
@@ -75,7 +77,7 @@ print(
 # ## A season
 #
 # Winters added one more number for each month: how far that month usually lies above the level. It
-# joins the forecast, and the error corrects it once a year.
+# joins the forecast, and the error corrects it once a year, with a third weight. The whole is **Holt-Winters** smoothing.
 
 
 # %% alt="Holt's errors on the CO2 series keep the yearly wave. With a season they are small and patternless."
@@ -99,8 +101,8 @@ plt.legend(loc="upper right", bbox_to_anchor=(1, 1.13), ncols=2)
 plt.show()
 
 # %% [markdown]
-# The season makes the errors {{ no_season.std() / with_season.std():.0f }} times smaller, so the chart can see
-# changes that much smaller. The library starts the recursion more carefully and searches for the
+# At these weights the season cuts the error SD by a factor of {{ no_season.std() / with_season.std():.0f }}, and the limits
+# narrow with it. The library starts the recursion more carefully and searches for the
 # weights. We train on twenty years.
 
 # %% alt="The seasonal chart of CO2 from 1985. The forecast follows the wave closely."
@@ -110,6 +112,9 @@ watched.plot(title="CO₂ at Mauna Loa")
 plt.show()
 
 # %% [markdown]
+# Neither the rise nor the wave is left in the errors. The number of alarms in these {{ len(co2.loc["1985":]) }} months is
+# {{ len(watched.alarms) }}, where chance alone would give {{ 0.0027 * len(co2.loc["1985":]):.1f }} on average.
+#
 # ## The first harm of an outlier: an echo
 #
 # An outlier of size $d$ is an error like any other, so it lifts the level by $\lambda_1 d$ and the trend by
@@ -119,15 +124,14 @@ plt.show()
 # The cure is to **clip** the error before it corrects the forecast, say at two SDs. The chart still
 # sees the whole error. Only the forecast is shielded.
 
-# %% alt="Both methods show the outlier. The standard errors then swing far below the limit, and the clipped ones do not."
+# %% alt="Both methods show the outlier. The next error of the standard method is far below the limit, and that of the clipped one is not."
 clean = rng.standard_normal(60)
 spiked = clean + 15 * (np.arange(60) == 30)
-plain, clipped = holt(spiked, 0.4, 0.2), holt(spiked, 0.4, 0.2, clip=2)
-echo = plain[31] - holt(clean, 0.4, 0.2)[31]
+usual = holt(clean, 0.4, 0.2)
+plain, clipped = holt(spiked, 0.4, 0.2), holt(spiked, 0.4, 0.2, clip=2 * usual.std())
+echo = plain[31] - usual[31]
 
-plt.axhspan(
-    -3 * holt(clean, 0.4, 0.2).std(), 3 * holt(clean, 0.4, 0.2).std(), color="0.92", label="Limits"
-)
+plt.axhspan(-3 * usual.std(), 3 * usual.std(), color="0.92", label="Limits")
 plt.plot(plain, "s--", color="C1", linewidth=1, label="Standard")
 plt.plot(clipped, ".-", linewidth=1, label="Clipped")
 plt.gca().set(title="Simulated, with an outlier of 15", xlabel="Time", ylabel="Forecast error")
@@ -140,7 +144,8 @@ print(f"echo {echo:.1f}, theory {-0.4 * (1 + 0.2) * 15:.1f}")
 #
 # An outlier in the *training* data inflates the SD, since errors are squared. The limits widen and the
 # chart goes blind, with no sign that anything is wrong. A scale that is built on the median does not
-# care how wild the wild values are.
+# care how wild the wild values are. Half of all normal errors are within 0.6745 SDs of zero, so the median
+# absolute error, divided by 0.6745, estimates the SD. Here one of 100 simulated errors, of SD 1, is replaced.
 
 # %%
 errors = rng.standard_normal(100)
@@ -151,7 +156,7 @@ for outlier in (0, 10, 100):
     )
 
 # %% [markdown]
-# `RobustHoltWinters` has both cures, with a more efficient scale than the plain median. To try it we
+# `RobustHoltWinters` has both cures, with a robust scale that is more precise than the median. To try it we
 # **plant** two typing errors of 10 ppm in the training years of the CO₂ data, and a smaller one of
 # 2 ppm in June 1995.
 
@@ -179,7 +184,8 @@ comparison.round(2)
 #
 # Holt-Winters treats a change of slope as normal, and learns it. That suits CO₂. It does not suit a
 # cutting tool, which should wear at a known rate, so that faster wear *is* the fault. For that,
-# `TrendAR1` fits a straight line with AR(1) noise and freezes it. Here the wear speeds up at point 250.
+# `TrendAR1` fits a straight line with AR(1) noise and freezes it. We train both on 200 parts, and the wear
+# speeds up at part 250.
 
 # %% alt="After the wear speeds up, the errors of the frozen trend climb past the limit, while those of Holt-Winters stay near zero."
 tool = spc.TrendAR1(slope=0.05, phi=0.5, sigma=1.0)
@@ -193,10 +199,12 @@ for panel, kind in zip(axes, (spc.HoltWinters, spc.TrendAR1), strict=True):
     panel.axhspan(-3, 3, color="0.92")
     panel.plot(range(200, 350), z, ".")
     panel.set(title=f"{kind.__name__}, on simulated wear", xlabel="Part", ylabel="Error (SDs)")
+    panel.axvline(250, color="0.3", linestyle=":")
 plt.show()
 
 # %% [markdown]
-# Neither model is wrong. They answer different questions, and only you know which one you are asking.
+# Holt-Winters takes up the new slope, and its errors stay near zero. Those of the frozen line climb out of
+# the limits. Neither model is wrong. They answer different questions, and only you know which one you are asking.
 #
 # ## Exercises
 #
@@ -249,8 +257,8 @@ print(
 # use the standard fit.
 
 # %% [markdown]
-# **Exercise 4.** A frozen line carries its fitted slope for ever. Fit `TrendAR1` on 50 points of `tool`, with
-# no fault, and find the share of errors beyond 3 SDs in the next 50 points and in points 450 to 500.
+# **Exercise 4.** A frozen line carries its fitted slope for ever. Simulate 500 points with no fault by
+# `tool.simulate(500, rng)`, and fit `TrendAR1` on the first 50. Find the share of errors beyond 3 SDs in the next 50 points and in the last 50.
 # Average over 200 series.
 
 # %% tags=["solution"]
@@ -268,9 +276,10 @@ print(f"false alarms: {soon:.1%} soon after the training, {much_later:.1%} much 
 # %% tags=["checks"]
 # What the text says of the results. If another seed breaks one, the text needs rewording.
 np.testing.assert_allclose([lag_without, lag_with, echo], [0.5, 0, -7.2], atol=0.02)
-assert plain[31] < -3 * holt(clean, 0.4, 0.2).std() < clipped[31]
+assert plain[31] < -3 * usual.std() < clipped[31]
 assert comparison.iloc[0, 2] < 3 < comparison.iloc[1, 2]
 assert abs(late_errors[spc.HoltWinters]) < 0.5 < 3 < late_errors[spc.TrendAR1]
+assert len(watched.alarms) <= 2
 assert high[2] > high[np.inf]
 assert period == 12
 assert min(by_period[11], by_period[13]) > by_period[1]

@@ -33,35 +33,37 @@ rng = np.random.default_rng([seed, 5])  # each lesson has its own stream
 # 25 simulated readings, and set limits at their mean $m$ plus and minus 3 of their SD $s$.
 #
 # We know the truth, so we can work out the **true ARL** of each chart. A reading falls outside with
-# the chance $p = \Phi(m - 3s) + 1 - \Phi(m + 3s)$, and the ARL is $1/p$.
+# the chance $p = \Phi(m - 3s) + 1 - \Phi(m + 3s)$, and the average run length
+# ([Lesson 3](3_run_lengths.ipynb)) is $1/p$.
 
 
-# %% alt="Twenty pairs of limits, each different. Their true ARLs range from tens to many thousands."
-def estimates(charts, n):
-    samples = rng.standard_normal((charts, n))
+# %% alt="Twenty samples, each with different limits. Their true ARLs range from tens to thousands."
+def mean_and_sd(samples):
     return samples.mean(axis=1), samples.std(axis=1, ddof=1)
 
 
 def true_arl(mean, sd, width=3.0, shift=0.0):
-    return 1 / (
-        stats.norm.cdf(mean - width * sd - shift) + stats.norm.sf(mean + width * sd - shift)
-    )
+    low, high = mean - width * sd, mean + width * sd
+    return 1 / (stats.norm.cdf(low - shift) + stats.norm.sf(high - shift))
 
 
-m, s = estimates(20, 25)
+collected = rng.standard_normal((20, 25))  # one row an engineer
+m, s = mean_and_sd(collected)
 twenty = true_arl(m, s)
 rank = twenty.argsort().argsort() + 1
 
 figure, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(9, 3.8))
-left.hlines(rank, m - 3 * s, m + 3 * s, linewidth=3)
+left.hlines(rank, m - 3 * s, m + 3 * s, "C5", linewidth=5)
+left.plot(collected, rank, ".", color="0.15", markersize=3)
 left.vlines([-3, 3], 0, 21, "0.3", "dotted")
 left.set(
-    title="Simulated limits, from 25 readings each",
-    xlabel="Reading",
-    ylabel="Engineer",
+    title="Simulated readings, and the limits from them",
+    xlabel="Reading (dotted: the ideal limits)",
+    ylabel="Engineer, in order of ARL",
     yticks=[1, 5, 10, 15, 20],
 )
 right.semilogx(twenty, rank, "o")
+right.xaxis.set_major_formatter("{x:,.0f}")
 right.axvline(370, color="0.3", linestyle=":")
 right.set(title="What each really gets", xlabel="True in-control ARL (dotted: 370)")
 plt.show()
@@ -72,29 +74,31 @@ plt.show()
 # large one in $p$.
 #
 # ## How much data is enough?
+#
+# Here are the true ARLs of 10,000 simulated engineers for each size of sample.
 
 # %%
 spread = {}
 for n in (20, 50, 100, 300, 1000):
-    arls = true_arl(*estimates(10_000, n))
+    arls = true_arl(*mean_and_sd(rng.standard_normal((10_000, n))))
     low, median, high = np.quantile(arls, [0.1, 0.5, 0.9])
     spread[n] = {
-        "10% below": low,
+        "10% quantile": low,
         "median": median,
-        "10% above": high,
+        "90% quantile": high,
         "% under 370": 100 * np.mean(arls < 370),
     }
 spread = pd.DataFrame(spread).T.rename_axis("readings")
 spread.round().astype(int)
 
 # %% [markdown]
-# The spread shrinks slowly, and about half of all charts fall short of 370 however much data there is.
+# The spread shrinks slowly, and about half of all charts, or more, fall short of 370 however much data there is.
 #
 # Theory gives us one check. A new reading less $m$, divided by $s\sqrt{1 + 1/n}$, has Student's $t$
 # distribution with $n - 1$ degrees of freedom. That fixes the false-alarm rate averaged over all engineers.
 
 # %%
-average_rate = np.mean(1 / true_arl(*estimates(100_000, 25)))
+average_rate = np.mean(1 / true_arl(*mean_and_sd(rng.standard_normal((100_000, 25)))))
 by_theory = 2 * stats.t.sf(3 / np.sqrt(1 + 1 / 25), 24)
 print(f"simulated {average_rate:.3%}, theory {by_theory:.3%}, promised 0.270%")
 
@@ -104,8 +108,8 @@ print(f"simulated {average_rate:.3%}, theory {by_theory:.3%}, promised 0.270%")
 # We cannot make every chart hit 370. We can ask for something else: **limits wide enough that 90% of
 # engineers get at least 370**.
 #
-# If we knew the truth, it would be easy. Simulate many engineers, find the width that each would need,
-# and take the 90% quantile. The **bootstrap** does just this, with the fitted model standing in for the
+# If we knew the truth, it would be easy. Simulate many engineers, find the **width** (the multiple of $s$,
+# so far 3) that each would need, and take the 90% quantile. The **bootstrap** does just this, with the fitted model standing in for the
 # truth. (The idea is from Gandy and Kvaløy, 2013.)
 #
 # 1. Draw a new training sample from the fitted model, and fit a chart to it.
@@ -116,12 +120,14 @@ print(f"simulated {average_rate:.3%}, theory {by_theory:.3%}, promised 0.270%")
 # %% alt="A histogram of the widths that resampled charts need. Its 90% quantile is well above 3."
 def needed_widths(train, resamples=4000):
     mean, sd = train.mean(), train.std(ddof=1)
-    again = (
-        rng.normal(mean, sd, (resamples, len(train))) - mean
-    ) / sd  # in the stand-in's own units
-    widths = np.arange(1.5, 8, 0.01)
-    arls = true_arl(again.mean(axis=1)[:, None], again.std(axis=1, ddof=1)[:, None], widths)
-    return widths[np.argmax(arls >= 370, axis=1)]
+    again = rng.normal(mean, sd, (resamples, len(train)))
+    charts = mean_and_sd((again - mean) / sd)  # `true_arl` takes a truth of mean 0 and SD 1
+    low, high = np.zeros(resamples), np.full(resamples, 20.0)
+    for _ in range(20):  # halve the interval that holds each chart's width
+        middle = (low + high) / 2
+        enough = true_arl(*charts, middle) >= 370
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    return high
 
 
 train = rng.normal(50, 4, 25)
@@ -136,11 +142,12 @@ plt.legend()
 plt.show()
 
 # %% [markdown]
-# Does it work? Give that width to 100,000 new engineers. Then see what they pay, in the time to detect
+# The sample's mean and SD cancel in this easy case, so the width depends only on the number of readings, and
+# one width serves every engineer. Does it work? Give it to 100,000 new engineers. Then see what they pay, in the time to detect
 # a shift of 2 SDs.
 
 # %%
-crowd = estimates(100_000, 25)
+crowd = mean_and_sd(rng.standard_normal((100_000, 25)))
 bargain = pd.DataFrame(
     {
         "width": each,
@@ -153,14 +160,15 @@ bargain = pd.DataFrame(
 bargain.round(1)
 
 # %% [markdown]
-# The promise is kept, and detection takes {{ bargain.iloc[1, 3] / bargain.iloc[0, 3]:.1f }} times as long. A
+# The promise is kept, and the median chart takes {{ bargain.iloc[1, 3] / bargain.iloc[0, 3]:.1f }} times as long to detect the shift. A
 # guarantee creates no information. It only lets you choose which risk to run.
 #
 # ## With a model and any scheme
 #
-# For correlated data the steps are the same, but $\phi$ is estimated too, and the ARL in step 2 has no
-# formula, so it is simulated. `guaranteed_scheme` does it for any model and scheme. On our sample it should
-# agree with the width above, within the noise of its 300 resamples.
+# For correlated data the steps are the same, but $\phi$ is estimated too. The fitted $\phi$ does not cancel, so
+# each sample gets its own limit and the guarantee is approximate. The ARL in step 2 has no simple
+# formula, so it is simulated. `guaranteed_scheme` does this for any model and scheme. An AR(0) is our easy case, so
+# it should come near the width above, though it takes only 300 resamples.
 
 # %%
 by_library = spc.guaranteed_scheme(
@@ -181,7 +189,9 @@ for name, each in {"nominal": nominal, "guaranteed": guarded}.items():
     )
 
 # %% [markdown]
-# One series proves nothing either way. [The manual](../../docs/guarantee.md) reports the coverage over
+# The guaranteed limit is {{ guarded.chart.scheme.limit / nominal.chart.scheme.limit:.1f }} times the nominal one, a far larger step than
+# above. Exercise 3 shows why a CUSUM needs it. The false alarms of one series prove nothing either way.
+# [The manual](../../docs/guarantee.md) reports the coverage over
 # many, and the [Hryniewicz notebook](../hryniewicz.ipynb) examines another remedy, model averaging.
 #
 # ## Exercises
@@ -202,7 +212,7 @@ print(", ".join(f"{n}: {each:.2f}" for n, each in widths.items()))
 
 # %% [markdown]
 # **Exercise 2.** A colleague simulates charts from 25 readings, averages their true ARLs, gets far more than
-# 370, and concludes that short training makes charts *safer*. Repeat this. What is wrong with it?
+# 370, and concludes that short training makes charts *safer*. Repeat this with `crowd`. What is wrong with it?
 
 # %% tags=["solution"]
 all_arls = np.sort(true_arl(*crowd))
@@ -256,6 +266,7 @@ assert spread["% under 370"].between(45, 65).all()
 np.testing.assert_allclose(average_rate, by_theory, rtol=0.03)
 assert 88 < bargain.iloc[1, 1] < 92
 np.testing.assert_allclose(by_library.limit, width, rtol=0.06)
+assert guarded.chart.scheme.limit / nominal.chart.scheme.limit > 1.3 * width / 3
 assert 1.7 < (widths[100] - 3) / (widths[400] - 3) < 2.7
 assert all_arls.mean() > 2 * 370
 assert top_share > 0.5

@@ -36,20 +36,20 @@ rng = np.random.default_rng([seed, 6])  # each lesson has its own stream
 # a good run. You are asked whether anything has changed since. The line and its file are **simulated**, so that at
 # the end we can look up the truth.
 
-# %% alt="Simulated coating thickness by the hour. One reading lies far below all the others."
+# %% alt="Simulated coating thickness in the training hours. One reading lies far below all the others."
 folder = tempfile.TemporaryDirectory()
 export = Path(folder.name) / "line2.csv"
 plant.write_export(export, rng)
 print(*export.read_text().splitlines()[:7], "...\n", sep="\n")
 
 raw = spc.read_series(export, column="Thickness")
-raw.plot(ylabel="Thickness (µm)", title="Simulated coating line, as logged", linewidth=1)
+raw.iloc[:300].plot(ylabel="Thickness (µm)", title="Simulated coating line, the first 300 hours")
 plt.show()
 
 # %% [markdown]
 # ### Step 1. Look, and clean with a reason
 #
-# The file has a title, semicolons and decimal commas, and runs backwards. The reader copes, and says what it
+# The file has a title, semicolons and decimal commas, and runs backwards. `read_series` copes, and says what it
 # found. Read its warnings. Then look at the plot, where one reading is impossible.
 
 # %%
@@ -64,20 +64,21 @@ thickness = raw.where(raw > 10)
 # ### Step 2. Fit and check
 #
 # All choices are made on the training hours alone. Had we looked at the rest first, we could have tuned the
-# chart until it said what we expected.
+# chart until it said what we expected. Without `train`, `monitor` looks back over the readings that it fits.
 
 # %%
 training = spc.monitor(thickness.iloc[:300], scheme="shewhart")
 training
 
 # %% [markdown]
-# There is no warning of correlation or of a non-normal shape, so we accept the model. Up to two or three alarms in 300 points
-# would be no surprise; a cluster of them would mean that the run was not so good.
+# There is no warning of correlation or of a non-normal shape, so we accept the model. Chance alone gives
+# {{ 300 * 0.0027:.1f }} alarms in 300 points on average, so one or two are no surprise. A cluster of them would mean that the run was not so good.
 #
 # ### Step 3. Design
 #
 # The plant will put up with one false alarm a month, which is 720 hours, and wants to know of a change of 1 µm.
-# What can it expect?
+# `monitor` tunes a CUSUM to that change, given in error SDs, with the guarantee of [Lesson 5](5_short_training.ipynb). It also
+# runs the chart, but before we look, what can the plant expect?
 
 # %%
 model = training.chart.model
@@ -98,11 +99,14 @@ result.plot(title="Simulated coating line, after the training hours")
 plt.show()
 
 # %% [markdown]
+# The CUSUM starts again from zero after each alarm, so alarms that keep coming mean that the change has lasted.
+#
 # ### Step 5. From an alarm to a finding
 #
 # An alarm says "by now", not "now". To date the change, recall from [Lesson 3](3_run_lengths.ipynb) that a step
 # leaves a known pattern in the errors. Slide that pattern along them, fit its size by least squares at each
-# start, and keep the start that fits best.
+# start, and keep the start that fits best. For errors $z$ and the pattern $u$ of a unit step, the size is
+# $\sum u z / \sum u^2$ error SDs, and it explains $(\sum u z)^2 / \sum u^2$ of their sum of squares.
 
 # %% alt="The fit of a step peaks at one hour. The line speed drops at the same hour."
 z = result.to_frame()["z"]
@@ -138,10 +142,10 @@ plt.show()
 #
 # ### Step 6. Keep it running
 #
-# Save the chart, so that tomorrow's file continues where today's ended. From a shell that is
+# `result.chart` is the chart as it stands after the last reading. Keep it with `result.chart.save("line2.json")`, and
+# `spc.Chart.load` brings it back, so that tomorrow's file continues where today's ended. Or do the daily run from a shell:
 #
 # ```text
-# replication monitor line2.csv --column Thickness --train 300 --save line2.json
 # replication monitor tomorrow.csv --column Thickness --load line2.json --save line2.json
 # ```
 #
@@ -149,9 +153,11 @@ plt.show()
 #
 # ## Reading a paper
 #
-# A printed table is data too. This repository judges every printed result of four papers, and
-# {{ f"{(everything == 'differs').sum():,} of {len(everything):,}" }} differ by more than chance and 5%. Here are four checks that found
-# differences, from the cheapest up.
+# A printed table is data too. This repository recomputes the printed results of four papers. A result is
+# *reproduced* if ours is within three standard errors of it, *inconclusive* if that margin is too wide to mean much, and
+# *close* if it misses the margin but is within 5%. Otherwise it *differs*, as {{ (everything == "differs").sum():, }} of {{ len(everything):, }} do,
+# or is *unavailable* for want of the data. That is no count of mistakes: one detail that a paper leaves out can
+# move a whole table. Below the count are four checks that you can make of any paper.
 
 # %%
 ledgers = {
@@ -163,8 +169,9 @@ pd.crosstab(everything.index.get_level_values(0), everything, rownames=["paper"]
 # %% [markdown]
 # ### 1. Does it have the symmetries that it must?
 #
-# A two-sided chart on a normal process sees a shift up as fast as the same shift down. Table 6 of Hryniewicz and
-# Kaczmarek-Majer prints both.
+# A two-sided chart on a normal process sees a shift up as fast as the same shift down. Table 6 of
+# [Hryniewicz and Kaczmarek-Majer](../hryniewicz.ipynb) prints both ARLs. Here is one pair, which we picked because it looks
+# uneven. `paper_se` is the standard error that we work out from their number of runs.
 
 # %%
 pair = ledgers["hryniewicz"].loc["table6"].xs("w=0.9", level="column").loc[["shift=-2", "shift=2"]]
@@ -172,14 +179,15 @@ pair[["published", "paper_se"]].round(1)
 
 # %% [markdown]
 # Their difference is {{ abs(pair["published"].astype(float).diff().iloc[1]) / np.hypot(*pair["paper_se"]):.1f }} standard errors.
-# That is suspicious, not conclusive: among a thousand cells, some will be that far off by chance. Always ask for the
-# standard error. A run length has an SD near its mean, so an ARL from $N$ runs is good to about $1/\sqrt{N}$, which is 3%
-# for 1,000 runs, whatever number of digits is printed.
+# That is suspicious, not conclusive: search many pairs, and some will be that far apart by chance. Always ask for the
+# standard error. In control, a run length has an SD near its mean, so an ARL from $N$ runs has a relative standard error of about
+# $1/\sqrt{N}$. That is 3% for 1,000 runs, whatever number of digits is printed. Fitted parameters or a fading shift can make it larger.
 #
 # ### 2. Do its tables agree with each other?
 #
-# Karaoglan and Bayhan stop each run at 449 points. Their Table 6 implies, by our reading of it, the share $s$ of runs that
-# signal at all. The others count as 449, so no ARL in their Table 7 can be below $449\,(1 - s)$.
+# Karaoglan and Bayhan stop each run at 449 points. Let a share $f$ of the runs signal without a shift, and a share $s$ with
+# it. By our reading, their Table 6 prints $1 - f$ in its first row and $1 - f/s$ in the others, which gives us $s$. A run that
+# never signals counts as 449, so no ARL in their Table 7 can be below $449\,(1 - s)$. Here is $\phi = 0.95$.
 
 # %%
 printed = ledgers["karaoglan"]["published"]
@@ -195,11 +203,12 @@ bounds = pd.DataFrame(bounds).T.rename_axis("shift")
 bounds.round(1)
 
 # %% [markdown]
-# That took no simulation. The [Karaoglan notebook](../karaoglan.ipynb) gives the evidence for our reading.
+# Each printed ARL is below its bound, so on this reading the two tables cannot both be right. That took no
+# simulation. The [Karaoglan notebook](../karaoglan.ipynb) gives the evidence for our reading.
 #
 # ### 3. Can you recompute one number?
 #
-# Vander Wiel gives an ARL of {{ claimed["published"] }} for a CUSUM with $k = 1$ and an ARL₀ of 250, after a step of 4 SDs in an IMA with
+# [Vander Wiel](../vander_wiel.ipynb) gives an ARL of {{ claimed["published"] }} for a CUSUM with $k = 1$ and an ARL₀ of 250, after a step of 4 SDs in an IMA with
 # $\lambda = 0.8$. Before you doubt a paper, doubt yourself, and compute it in two unrelated ways.
 
 # %%
@@ -225,21 +234,24 @@ print(
 #
 # ### 4. Is the comparison fair?
 #
-# A chart that signals more often detects more. Croux, Gelper and Mahieu are open about this, and print the rate of false
-# alarms (the size) beside the power. Both of their charts aim at 0.05.
+# A chart that signals more often detects more. [Croux, Gelper and Mahieu](../croux.ipynb) are open about this. They print the rate
+# of false alarms (the *size*) beside the share of outliers that are detected (the *power*). Both of their charts aim at a size of 0.05.
+# Here they are trained on 50 points, of which 5% are outliers.
 
 # %%
-sizes = (
-    ledgers["croux"]
-    .loc["table1_size"]
-    .loc["n=50"]
-    .loc[["clean_HW", "clean_RHW"], ["published", "reproduced"]]
-)
-sizes = sizes.astype(float).set_axis(["standard", "robust"])
-sizes.round(3)
+croux = ledgers["croux"][["published", "reproduced"]]
+rates = pd.concat(
+    {
+        rate: croux.loc[f"table1_{rate}", "n=50"].loc[["5%_HW", "5%_RHW"]].astype(float)
+        for rate in ("size", "power")
+    },
+    axis=1,
+).set_axis(["standard", "robust"])
+rates.round(3)
 
 # %% [markdown]
-# In their figures and in ours, the robust chart alarms more on clean data, so a part of its higher power is bought. Our
+# In their figures and in ours, the robust chart has the higher power, but also more than twice the false alarms. The table
+# alone cannot say which chart would win at equal sizes. Our
 # [comparison](../comparison.ipynb) puts all charts at the same ARL₀ first.
 #
 # A difference is not a verdict on the authors. Papers are short, details get lost, and the mistake may be ours. Say what you
@@ -259,11 +271,12 @@ print(
 print(f"auto: {type(automatic.chart.model).__name__}, as {automatic.reason}")
 
 # %% [markdown] tags=["solution"]
-# One value in 300 widens the limits {{ careless.chart.model.sigma / model.sigma:.0f }}-fold and hides the change. The automatic choice
+# One value in 300 widens the limits {{ careless.chart.model.sigma / model.sigma:.1f }}-fold and hides the change. The automatic choice
 # notices, and falls back on the robust model. But that model adapts to steps, so it is the second best. Nothing replaces looking at the data.
 
 # %% [markdown]
-# **Exercise 2.** Fit on the 300 training hours, monitor the next 60, save the chart, load it and monitor the last 60. Are the alarms
+# **Exercise 2.** Make a `spc.Chart` from an AR(1), fitted on the 300 training hours, and `result.chart.scheme`. Monitor the next 60
+# hours, save the chart, load it and monitor the last 60. Are the alarms
 # those of one run over all 120? Why must the file hold more than the parameters?
 
 # %% tags=["solution"]
@@ -279,7 +292,7 @@ print(same)
 # straddles midnight would be lost.
 
 # %% [markdown]
-# **Exercise 3.** A paper reports ARLs of 352.4 and 371.9 for two charts, each from 1,000 runs, and calls the second better. Is it? How many
+# **Exercise 3.** A paper reports in-control ARLs of 352.4 and 371.9 for two charts, each from 1,000 runs, and calls the second better. Is it? How many
 # runs would it take to tell, at three standard errors?
 
 # %% tags=["solution"]
@@ -293,7 +306,7 @@ print(
 # well within the noise. (This paper is made up; the habit is not.)
 
 # %% [markdown]
-# **Exercise 4.** Find a $\lambda$ at which Vander Wiel's ARL *would* be right. Does that show that he used it?
+# **Exercise 4.** Find a $\lambda$ at which Vander Wiel's ARL *would* be right. Does that show that the paper used it?
 
 # %% tags=["solution"]
 by_lam = pd.Series(
@@ -312,12 +325,15 @@ print(by_lam.round(1).rename_axis("λ").to_string())
 # What the text says of the results. If another seed breaks one, the text needs rewording.
 assert raw.idxmin() == plant.SLIPPED_DECIMAL
 assert training.chart.model == spc.AR.fit(thickness.iloc[:300], order=1)
+assert len(training.alarms) <= 2
 assert abs(began - plant.CHANGE) <= pd.Timedelta(hours=3)
 assert (result.alarms >= plant.CHANGE).sum() > 1
 assert 2 < abs(pair["published"].astype(float).diff().iloc[1]) / np.hypot(*pair["paper_se"]) < 3.3
 assert (bounds["printed"] < bounds["least possible"]).all()
 np.testing.assert_allclose(np.mean(lengths), computed.arl, rtol=0.08)
-assert (sizes.loc["robust"] > sizes.loc["standard"]).all()
+assert (rates.loc["robust", "size"] > 2 * rates.loc["standard", "size"]).all()
+assert (rates.loc["robust", "power"] > rates.loc["standard", "power"]).all()
+assert computed.arl > 2 * float(claimed["published"])
 assert careless.alarms.empty
 assert isinstance(automatic.chart.model, spc.RobustHoltWinters)
 assert same
