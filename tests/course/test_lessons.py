@@ -1,0 +1,84 @@
+"""The shape that every lesson promises, read from its source."""
+
+import ast
+import builtins
+import re
+import symtable
+
+import yaml
+
+from replication.study.student import CHECKS, SOLUTION, has_tag
+
+
+def code(cells):
+    return [cell for cell in cells if cell.cell_type == "code"]
+
+
+def exercises(lesson):
+    """Each exercise's question, and the solution cells after it."""
+    found = []
+    for cell in lesson.cells:
+        if has_tag(cell, SOLUTION):
+            found[-1][1].append(cell)
+        elif "**Exercise " in cell.source:
+            found.append((cell.source, []))
+    return found
+
+
+def undefined_names(cells):
+    module = symtable.symtable("\n".join(cell.source for cell in code(cells)), "cells", "exec")
+    defined = {each.get_name() for each in module.get_symbols() if each.is_local()}
+    used, scopes = set(), [module]
+    for scope in scopes:
+        scopes += scope.get_children()
+        used |= {each.get_name() for each in scope.get_symbols() if each.is_global()}
+    return used - defined - set(dir(builtins))
+
+
+def test_the_pipeline_and_the_guide_list_all_six_lessons(root):
+    names = sorted(path.stem for path in (root / "notebooks/course").glob("[0-9]_*.py"))
+    stages = yaml.safe_load((root / "dvc.yaml").read_text(encoding="utf-8"))["stages"]
+    guide = (root / "docs/teaching.md").read_text(encoding="utf-8")
+    assert [name[0] for name in names] == list("123456")
+    assert sorted(stages["lesson"]["foreach"]) == names
+    assert sorted(set(re.findall(r"course/(\d_\w+)\.ipynb", guide))) == names
+
+
+def test_it_opens_with_its_title_and_goals(source, lesson):
+    opening = lesson.cells[0].source
+    assert opening.startswith(f"# {source.stem[0]}. ")
+    assert opening.partition("**Goals.**")[2].count("\n- ") >= 3
+
+
+def test_it_starts_from_a_picture_of_data_that_is_called_real_or_simulated(lesson):
+    _parameters, _imports, first, *_ = code(lesson.cells)
+    assert "plt.show()" in first.source
+    introduction = lesson.cells[lesson.cells.index(first) - 1].source
+    assert "Simulated" in first.source or re.search(r"\breal\b", introduction)
+
+
+def test_every_figure_is_described_and_shown(lesson):
+    for cell in code(lesson.cells):
+        draws = bool(re.search(r"\bplt\.|\.plot\(", cell.source))
+        assert draws == ("plt.show()" in cell.source) == ("alt" in cell.metadata), cell.source
+
+
+def test_it_has_three_or_more_numbered_exercises_with_worked_solutions(lesson):
+    found = exercises(lesson)
+    assert len(found) >= 3
+    for number, (question, solution) in enumerate(found, 1):
+        assert f"**Exercise {number}.**" in question
+        assert {cell.cell_type for cell in solution} == {"code", "markdown"}, question
+
+
+def test_no_cell_needs_the_solution_of_another_exercise(lesson):
+    kept = [cell for cell in lesson.cells if not has_tag(cell, SOLUTION, CHECKS)]
+    assert not undefined_names(kept)
+    for question, solution in exercises(lesson):
+        assert not undefined_names(kept + solution), question
+
+
+def test_it_ends_by_checking_its_prose(lesson):
+    last = lesson.cells[-1]
+    assert has_tag(last, CHECKS)
+    assert any(isinstance(node, ast.Assert) for node in ast.parse(last.source).body)
