@@ -10,6 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 ROOT = Path(__file__).parents[1]
@@ -32,11 +33,16 @@ def measure(scratch: Path) -> dict[str, tuple[float, float]]:
     for source in sorted(ROOT.glob("notebooks/*.py")):
         rows[f"quick@{source.stem}"] = cost("replication.study.run", source.stem, "--quick")
     small = ["monitor", "replication/examples/nile.csv", "--train", "25"]
+    large = scratch / "large.csv"
+    stamps = pd.date_range("2020", periods=10**6, freq="min", name="time")
+    values = np.random.default_rng(1).normal(50, 2, stamps.size).round(3)
+    pd.DataFrame({"value": values}, stamps).to_csv(large)
     commands = {
         "help": ["--help"],
         "monitor": small,
         "report": [*small, "--report", str(scratch / "report.html")],
         "guarantee": [*small, "--guarantee", "0.9"],
+        "large": ["monitor", str(large), "--train", "1000"],
     }
     for name, arguments in commands.items():
         rows[name] = min(cost("replication", *arguments) for _ in range(3))
