@@ -15,6 +15,9 @@ from replication.checks import Floats, check_number
 from replication.schemes import Scheme
 
 _OUT_OF_REACH = 1e100
+# Once a forecast has absorbed a step, a run repeats its in-control peaks but for rounding. One of
+# them is the limit, and without this margin the processor would decide whether it signals.
+_ABOVE_ROUNDING = 1e-9
 
 
 def scheme_peaks(scheme: Scheme, errors: Floats) -> Floats:
@@ -43,4 +46,4 @@ def limit_for_arl(peaks: Floats, arl: Any) -> Any:
         check_number("an ARL capped at the points watched", float(target), 1, points, ends="()")
     # The ARL counts the peaks within the limit, so the limit is a quantile of them all.
     share = (np.asarray(arl) - 1) / (points - 1)
-    return np.quantile(peaks[..., :-1], share, method="inverted_cdf")
+    return np.quantile(peaks[..., :-1], share, method="inverted_cdf") + _ABOVE_ROUNDING

@@ -29,7 +29,13 @@ def test_run_lengths_are_the_first_alarms_of_separate_scans(scheme):
 def test_the_limit_is_the_least_that_reaches_the_arl():
     peaks = scheme_peaks(spc.Cusum(), ERRORS)
     for arl, limit in zip((10, 50), limit_for_arl(peaks, (10, 50)), strict=True):
-        assert run_lengths(peaks, limit - 1e-9).mean() < arl <= run_lengths(peaks, limit).mean()
+        assert run_lengths(peaks, limit - 1e-8).mean() < arl <= run_lengths(peaks, limit).mean()
+
+
+def test_rounding_does_not_decide_an_alarm_at_the_limit():
+    peaks = scheme_peaks(spc.Cusum(), ERRORS)
+    limit = limit_for_arl(peaks, 30)
+    assert run_lengths(peaks + 1e-13, limit).tolist() == run_lengths(peaks, limit).tolist()
 
 
 def test_an_arl_beyond_the_cap_and_a_missing_error_are_refused():
