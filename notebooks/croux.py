@@ -293,7 +293,7 @@ data_table(
 #
 # | Difference | What may explain it |
 # |:--|:--|
-# | Our robust chart has a larger size and power (Table 1) | Our search overfits $\tau$, as shown above. No reading of the text that we tried closes the gap. |
+# | Our robust chart has a larger size and power (Table 1) | Our search for the weights overfits the scale $\tau$. No reading of the text that we tried closes the gap. |
 # | Our false detection rates are about twice the printed ones (Table 2) | A guess: the table was run with 5% of outliers and fixed weights. |
 # | Other weights, errors and alarms for the starts (Section 5) | The paper's copy had two outliers that the public series lacks. |
 # | The alarm of 1984 is in February, not January | Probably a month counted off by one. |

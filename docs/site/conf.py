@@ -1,7 +1,7 @@
 """Sphinx settings. `python -m replication.site` gathers the pages around this file."""
 
 project = html_title = "Control charts on autocorrelated data"
-author = "The control-chart-replication developers"
+author = "the control-chart-replication developers"
 extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["notebooks/course/student"]
 
@@ -16,7 +16,12 @@ autodoc_typehints = "none"
 toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "home_page_in_toc": True}
+html_theme_options = {
+    "use_download_button": False,
+    "home_page_in_toc": True,
+    # A top bar has a hidden menu button, which takes the clicks of the visible one on a phone.
+    "navbar_persistent": [],
+}
 # The figures have white backgrounds.
 html_context = {"default_mode": "light"}
 html_copy_source = False

@@ -42,7 +42,8 @@ def differences_page(root: Path) -> str:
         ]
         for name, rows in main.groupby(main["item"].map(place), sort=False):
             if len(listed := rows[rows["verdict"].isin(_LISTED)]):
-                parts.append(_evidence(f"{name}: {len(listed)} of {len(rows)}", listed, others))
+                title = f"{name}: {len(listed)} of {len(rows)} results"
+                parts.append(_evidence(title, listed, others))
     return "\n\n".join(parts) + "\n"
 
 
