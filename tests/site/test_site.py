@@ -56,6 +56,11 @@ def test_pages_load_only_local_files_and_no_local_link_is_dead(site, pages):
     assert pages["notebooks/croux.html"].select("script[src*=mathjax]")
 
 
+def test_a_page_has_one_menu_button(pages):
+    # The theme wires up only the first, and a second one is dead on a phone.
+    assert {len(page.select("button.primary-toggle")) for page in pages.values()} == {1}
+
+
 def test_every_exercise_has_a_folded_solution(pages):
     lessons = [page for name, page in pages.items() if re.match(r"notebooks/course/\d", name)]
     assert len(lessons) == 6
