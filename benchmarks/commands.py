@@ -1,17 +1,17 @@
 """Wall time and peak memory of each pipeline stage, each quick run and the command line, on Linux.
 
 It reruns the pipeline in place. Writes benchmarks/results/commands.csv.
+A child's peak memory starts at its parent's, so this script imports no large library.
 """
 
 import os
+import random
 import subprocess
 import sys
 import tempfile
 import time
+from datetime import datetime, timedelta
 from pathlib import Path
-
-import numpy as np
-import pandas as pd
 
 ROOT = Path(__file__).parents[1]
 
@@ -27,6 +27,14 @@ def cost(*arguments: str) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
+def write_readings(path: Path, rows: int) -> None:
+    start, rng = datetime(2020, 1, 1), random.Random(1)
+    with path.open("w") as file:
+        print("time,value", file=file)
+        for row in range(rows):
+            print(f"{start + timedelta(minutes=row)},{rng.gauss(50, 2):.3f}", file=file)
+
+
 def measure(scratch: Path) -> dict[str, tuple[float, float]]:
     stages = subprocess.check_output(["dvc", "stage", "list", "--name-only"], cwd=ROOT, text=True)
     rows = {name: cost("dvc", "repro", "--force", "--single-item", name) for name in stages.split()}
@@ -34,9 +42,7 @@ def measure(scratch: Path) -> dict[str, tuple[float, float]]:
         rows[f"quick@{source.stem}"] = cost("replication.study.run", source.stem, "--quick")
     small = ["monitor", "replication/examples/nile.csv", "--train", "25"]
     large = scratch / "large.csv"
-    stamps = pd.date_range("2020", periods=10**6, freq="min", name="time")
-    values = np.random.default_rng(1).normal(50, 2, stamps.size).round(3)
-    pd.DataFrame({"value": values}, stamps).to_csv(large)
+    write_readings(large, 10**6)
     commands = {
         "help": ["--help"],
         "monitor": small,
@@ -51,6 +57,8 @@ def measure(scratch: Path) -> dict[str, tuple[float, float]]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        table = pd.DataFrame(measure(Path(folder)), index=["seconds", "peak_mb"]).T
-    print(table.round(2).to_string())
-    table.to_csv(ROOT / "benchmarks/results/commands.csv", float_format="%.3g", index_label="name")
+        costs = measure(Path(folder))
+    lines = [f"{name},{seconds:.3g},{peak:.0f}\n" for name, (seconds, peak) in costs.items()]
+    table = "name,seconds,peak_mb\n" + "".join(lines)
+    print(table)
+    (ROOT / "benchmarks/results/commands.csv").write_text(table)

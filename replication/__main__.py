@@ -1,5 +1,5 @@
 import sys
 
-from replication.cli.main import main
+from replication.cli.main import program
 
-sys.exit(main())
+sys.exit(program())

@@ -1,5 +1,6 @@
 """Run a command, and turn bad input into one message and the exit status 2."""
 
+import gc
 import os
 import sys
 import warnings
@@ -9,6 +10,16 @@ from io import TextIOWrapper
 
 from replication.cli.parser import build_parser
 from replication.cli.text import printable
+
+
+def program() -> int:
+    """`main`, in a process of its own."""
+    # The imports leave many objects that are never garbage. Searching them, as they load and
+    # again at exit, took a third of the time on a small file.
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
