@@ -3,7 +3,6 @@
 Writes benchmarks/results/holt_winters.csv.
 """
 
-import time
 import timeit
 from collections.abc import Callable
 from pathlib import Path
@@ -24,8 +23,8 @@ FITS: dict[str, Callable[[np.ndarray], object]] = {
 
 
 def milliseconds(fit: Callable[[np.ndarray], object]) -> float:
-    """CPU time a fit, in the best of seven passes over the series."""
-    passes = timeit.repeat(lambda: list(map(fit, SERIES)), "", time.process_time, 7, 1)
+    """The best of seven passes, by the wall clock: CPU time would count idle BLAS threads."""
+    passes = timeit.repeat(lambda: list(map(fit, SERIES)), repeat=7, number=1)
     return 1000 * min(passes) / len(SERIES)
 
 
