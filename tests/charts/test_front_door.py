@@ -71,6 +71,7 @@ def test_a_lasting_shift_gets_a_longer_memory_than_a_spike():
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore::replication.ChartWarning")  # a case may earn several
 def test_a_warning_gives_the_remedy(values, options, message):
     with pytest.warns(spc.ChartWarning, match=message):
         spc.monitor(values, scheme="shewhart", **options)

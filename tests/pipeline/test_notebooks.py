@@ -89,6 +89,9 @@ def test_regenerated_numbers_earn_their_verdicts(rerun, paper):
         ["inconclusive", "reproduced", "close"],
         "differs",
     )
+    for bound, holds in {"A lower": ours >= printed, "An upper": ours <= printed}.items():
+        is_bound = rows["note"].str.startswith(f"{bound} bound.")
+        expected = np.where(is_bound, np.where(holds, "reproduced", "differs"), expected)
     assert rows[rows["verdict"] != expected].to_dict("records") == []
 
 
