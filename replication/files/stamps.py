@@ -208,7 +208,7 @@ class _Dates:
         self.values = np.empty(0, "M8[us]")
 
     def read(self, cells: Cells) -> None:
-        self.values = np.full(cells.text.size, np.datetime64("NaT"), "M8[us]")
+        self.values = np.full(cells.text.size, np.datetime64("NaT", "us"), "M8[us]")
         for start, block in cells.blocks():
             text = np.array(block, dtype=object)
             left = np.flatnonzero([len(cell) > 7 or not is_missing(cell) for cell in block])
@@ -246,5 +246,5 @@ def _convert(text: np.ndarray, pattern: str) -> np.ndarray:
         # The quarter was read as if it were a month.
         year, month = values.astype("M8[Y]"), values.astype("M8[M]")
         starts = (year + 3 * (month - year)).astype("M8[us]")
-        return np.where(dates.month <= 4, starts, np.datetime64("NaT"))
+        return np.where(dates.month <= 4, starts, np.datetime64("NaT", "us"))
     return values

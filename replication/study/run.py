@@ -14,6 +14,7 @@ import papermill
 import yaml
 from nbformat import NotebookNode
 from papermill.inspection import inspect_notebook
+from traitlets.config import Config
 
 from replication.study import prose
 from replication.study.project import project_root
@@ -78,6 +79,8 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
                 parameters,
                 kernel_name="python3",
                 cwd=source.parent,
+                # An unencrypted kernel prints a warning at every stage.
+                config=Config({"KernelManager": {"transport_encryption": "auto"}}),
                 progress_bar={"desc": name, "unit": "cell"},
             )
         except papermill.PapermillExecutionError as error:
