@@ -186,4 +186,4 @@ class LikelihoodRatio(Scheme):
     def _recursion(self) -> tuple[int, Floats, int]:
         pattern = float(self.decay) ** np.arange(self.window)
         constants = np.column_stack([pattern, np.cumsum(pattern**2) ** -0.5]).ravel()
-        return kernels.LIKELIHOOD_RATIO, constants, int(self.window)
+        return kernels.LIKELIHOOD_RATIO, constants.astype(float), int(self.window)

@@ -83,7 +83,7 @@ def guaranteed_limits(
             f"({failures[0]}); train on more data, or choose a simpler model"
         )
     # A resample that could not be fitted counts as one that needs the widest limit.
-    limits += [np.max(limits, axis=0)] * len(failures)
+    limits += [np.max(limits, axis=0).tolist()] * len(failures)
     return np.quantile(limits, probability, axis=0, method="weibull").tolist()
 
 

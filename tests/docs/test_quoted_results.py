@@ -33,7 +33,7 @@ def guarantee_table():
     }
     cases = measured("guarantee", ["model", "training_size", "scheme"])
     rows = [
-        [*key, *(" → ".join(map(form.format, pair[name])) for name, form in cells.items())]
+        [*key, *("→".join(map(form.format, pair[name])) for name, form in cells.items())]
         for key, pair in cases.groupby(level=[0, 1, 2], sort=False)
     ]
     results = ["Coverage", "Median limit", "Median ARL", "Caught in 10"]
