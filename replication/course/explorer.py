@@ -132,7 +132,7 @@ class Explorer:
         steps = np.arange(1, _POINTS - _STEP_AT + 1)
         chances.plot(steps, self.shifted.cdf(steps), color=style.GREEN, label="After the step")
         chances.plot(steps, self.in_control.cdf(steps), "--", color="0.3", label="In control")
-        chances.set(title="Chance of an alarm by then", xlabel="Points", ylim=(0, 1.02))
+        chances.set(xlabel="Points watched", ylabel="Chance of an alarm by then", ylim=(0, 1.02))
         figure.legend(loc="outside lower center", ncols=6)
         return figure
 
