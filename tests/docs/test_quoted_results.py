@@ -36,7 +36,7 @@ def guarantee_table():
         [*key, *("→".join(map(form.format, pair[name])) for name, form in cells.items())]
         for key, pair in cases.groupby(level=[0, 1, 2], sort=False)
     ]
-    results = ["Coverage", "Median limit", "Median ARL", "Caught in 10"]
+    results = ["Coverage", "Median limit", "Step: median ARL", "Step: caught in 10"]
     return table(["Model", "Training", "Scheme", *results], rows, labels=3)
 
 
@@ -151,7 +151,7 @@ def test_the_findings_in_the_readme():
         f"robust half of Table 1 ({share(first[robust])})",
         f"as described ({share(croux[croux['item'].str.startswith('table2')])})",
         f"{share(ledger('hryniewicz'), 'close')} cells are reproduced or close",
-        f"Table 6 in {share(table6, 'inconclusive')} cells",
+        f"we infer: {share(table6, 'close')} cells are reproduced or close",
         f"ARL of {example.published}: we get {float(example.reproduced):.1f}",
     ]:
         assert finding in text("README.md")
