@@ -5,10 +5,9 @@ vars:
   # into a checksum, and the notebooks depend on that.
   - library:
       paths: &library [
-        requirements.txt, replication/__init__.pyi, replication/checks.py, replication/compiled.py,
-        replication/interpreted.py, replication/models, replication/plain_forms.py,
-        replication/progress.py, replication/runlength, replication/schemes, replication/shifts.py,
-        replication/simulation.py, replication/study, replication/style.py,
+        requirements.txt, replication/__init__.pyi, replication/checks.py, replication/jit,
+        replication/models, replication/runlength, replication/schemes, replication/shifts.py,
+        replication/simulation.py, replication/study, replication/support,
       ]
 
 stages:
@@ -32,13 +31,13 @@ stages:
         - figures/${key}: {cache: false}
         - data/results/${key}.csv: {cache: false}
         - data/results/${key}: {cache: false}
-        - replication/outcomes/${key}: {cache: false}
+        - replication/papers/outcomes/${key}: {cache: false}
 
   comparison:
     cmd: ${run} comparison
     params: [comparison]
     deps: [
-      notebooks/comparison.py, replication/comparison, replication/charts/catalogue.py,
+      notebooks/comparison.py, replication/papers/comparison, replication/charts/catalogue.py,
       replication/charts/tuning.py, data/library.sha256,
     ]
     outs:
@@ -54,12 +53,12 @@ stages:
       3_run_lengths: *plain
       4_trends_seasons_outliers: *plain
       5_short_training: *plain
-      6_case_study: {data: replication/files, also: replication/outcomes}
+      6_case_study: {data: replication/files, also: replication/papers/outcomes}
       7_arima_models: *plain
       8_raw_observations: *plain
       9_feedback_adjustment: *plain
       10_phase_one: *plain
-      11_self_starting: {<<: *plain, also: replication/outcomes}
+      11_self_starting: {<<: *plain, also: replication/papers/outcomes}
       12_plant_case_study: {<<: *plain, also: replication/files}
     do:
       cmd: ${run} course/${key}
@@ -67,7 +66,7 @@ stages:
       deps: [
         "notebooks/course/${key}.py", "${item.data}", "${item.also}", data/library.sha256,
         replication/charts, replication/course/classroom.py, replication/course/plant.py,
-        replication/events, replication/phrases.py, replication/spacing.py,
+        replication/events,
       ]
       outs:
         - notebooks/course/${key}.ipynb: {cache: false}
@@ -75,9 +74,9 @@ stages:
         - notebooks/course/slides/${key}.md: {cache: false}
 
   scoreboard:
-    cmd: python -m replication.scoreboard
+    cmd: python -m replication.papers.scoreboard
     params: [papers]
-    deps: [replication/outcomes, replication/scoreboard, data/library.sha256]
+    deps: [replication/papers/outcomes, replication/papers/scoreboard, data/library.sha256]
     outs:
       - data/results/claims.csv: {cache: false}
       - figures/claims.png: {cache: false}

@@ -13,7 +13,7 @@ import pandas as pd
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 import replication as spc
-from replication.compiled import ALWAYS_COMPILE
+from replication.jit.compiled import ALWAYS_COMPILE
 
 TRUTH = spc.HoltWinters(level_weight=0.4, trend_weight=0.2, sigma=1.0)
 SERIES = [TRUTH.simulate(100, seed) for seed in range(20)]

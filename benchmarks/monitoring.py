@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import replication as spc
-from replication.compiled import ALWAYS_COMPILE
+from replication.jit.compiled import ALWAYS_COMPILE
 
 SIZES = (10**5, 10**6, 10**7)
 

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 import replication as spc
-from replication.compiled import ALWAYS_COMPILE
+from replication.jit.compiled import ALWAYS_COMPILE
 
 ROUNDS = 9
 # R's clock ticks in milliseconds.

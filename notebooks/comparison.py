@@ -36,9 +36,9 @@ output_dir = "build/quick"
 
 # %%
 import replication as spc
-from replication.comparison import advice, averaging, design, figures, known, patterns, raw
-from replication.comparison.design import LONG, SHORT, SOON
-from replication.comparison.presentation import (
+from replication.papers.comparison import advice, averaging, design, figures, known, patterns, raw
+from replication.papers.comparison.design import LONG, SHORT, SOON
+from replication.papers.comparison.presentation import (
     advice_table,
     advised_limits,
     at_home,
@@ -48,7 +48,7 @@ from replication.comparison.presentation import (
     pattern_table,
     rivals,
 )
-from replication.comparison.race import Plan, contest
+from replication.papers.comparison.race import Plan, contest
 from replication.study.bibliography import cite, references
 from replication.study.report import Report
 from replication.study.tables import data_table
@@ -348,7 +348,7 @@ data_table(
 #   Its ARL is {{ arl[2, 3, patterns.FLIPPED]:.1f }} in place of {{ arl[2, 3, "CUSUM"]:.1f }}.
 # - For periods from 3 to 20 the likelihood ratio leads. At period 6 its ARL is {{ arl[6, 3, patterns.MATCHED]:.1f }}, and the
 #   CUSUM's is {{ arl[6, 3, "CUSUM"]:.0f }}. It must be told the pattern. The library's `LikelihoodRatio` takes one that
-#   decays or alternates, and `replication/comparison/patterns.py` extends it to waves.
+#   decays or alternates, and `replication/papers/comparison/patterns.py` extends it to waves.
 #
 # ## Advice
 #

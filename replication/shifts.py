@@ -155,6 +155,6 @@ def _step_response(numerator: Floats, denominator: Floats, size: float, steps: i
 
 @cache
 def _compiled_step_response() -> Callable[..., Floats]:
-    from replication.compiled import kernel
+    from replication.jit.compiled import kernel
 
     return kernel()(_step_response)

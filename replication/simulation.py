@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from replication.checks import check_count
-from replication.progress import counted
+from replication.support.progress import counted
 
 Result = TypeVar("Result")
 Task = Callable[[int, np.random.Generator], Result]

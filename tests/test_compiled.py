@@ -11,10 +11,10 @@ import pytest
 from numba import njit
 
 import replication as spc
-from replication import compiled, interpreted
-from replication.compiled import Kernel
-from replication.interpreted import Interpreter, NeedsCompiling
-from replication.models import _autoregression_kernels, _kalman, _smoothing
+from replication.jit import compiled, interpreted
+from replication.jit.compiled import Kernel
+from replication.jit.interpreted import Interpreter, NeedsCompiling
+from replication.models import _kalman, autoregression_kernels, smoothing
 from replication.runlength import _kernels, _reversible
 from replication.runlength.chain import as_chain
 
@@ -100,10 +100,10 @@ def kernel_calls():
     series[[20, 33]] = np.nan
     columns, weights = series.reshape(20, 3), np.array([[0.3, 0.7], [0.1, 0.2], [0.2, 0.4]])
     yield _kalman.arma_filter, series, np.array([0.5, 0.2, -0.4]), 2, _kalman.fresh_memory(2, 1)
-    yield _autoregression_kernels.lag_products, columns, 3
-    yield _smoothing.start, series[:24], 4, True, 1.0
-    yield _smoothing.smooth, series, weights, np.arange(7.0), True, 1.0
-    yield _smoothing.mean_losses, series[:20], columns[:, :2].copy(), 2.0
+    yield autoregression_kernels.lag_products, columns, 3
+    yield smoothing.start, series[:24], 4, True, 1.0
+    yield smoothing.smooth, series, weights, np.arange(7.0), True, 1.0
+    yield smoothing.mean_losses, series[:20], columns[:, :2].copy(), 2.0
     means = np.r_[spc.decaying_shift(-7, 0.5).first(12), 0.0]
     for scheme in spc.Cusum(0.5, 5.0), spc.Cusum(0.1, 27.0), spc.Ewma(0.1, 0.65), spc.Shewhart(3.0):
         chain = as_chain(scheme, scheme.limit)
@@ -140,7 +140,7 @@ def test_the_first_run_of_the_readme_compiles_nothing_and_changes_nothing(root, 
 def test_cached_code_is_used_until_a_file_behind_it_changes(root, tmp_path):
     helper = "from numba import njit\n@njit\ndef factor(): return {}\n"
     (tmp_path / "outer.py").write_text(
-        "from replication.compiled import kernel\nfrom replication.inner import factor\n"
+        "from replication.jit.compiled import kernel\nfrom replication.inner import factor\n"
         "@kernel()\ndef scaled(x): return x * factor()\n"
     )
     script = (

@@ -8,11 +8,11 @@ from contextlib import contextmanager, redirect_stderr
 
 import pytest
 
-from replication import progress
 from replication.cli import example
 from replication.cli.main import main
-from replication.progress import Working, counted
 from replication.simulation import in_chunks
+from replication.support import progress
+from replication.support.progress import Working, counted
 
 
 class Terminal:

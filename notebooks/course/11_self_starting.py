@@ -654,7 +654,7 @@ assert last_forecast < nile.loc[:1898].mean() - 150
 assert len(frozen.alarms) > 10
 
 # What the text says of the replication, against the verdicts that the package ships.
-claims = pd.read_csv(files(spc) / "outcomes/hryniewicz/claims.csv", index_col="claim")
+claims = pd.read_csv(files(spc) / "papers/outcomes/hryniewicz/claims.csv", index_col="claim")
 main_claim = "Averaging two models cuts false alarms under strong negative correlation"
 restated = {
     "A chart fitted to few observations usually gives too many false alarms": "holds",

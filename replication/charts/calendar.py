@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from replication.models.base import Integers
-from replication.spacing import as_dates
+from replication.support.spacing import as_dates
 
 MONTH, WORKING_DAY, MICROSECOND = UNITS = ("month", "working day", "microsecond")
 _DAY = 86_400_000_000

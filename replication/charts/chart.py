@@ -19,7 +19,7 @@ from replication.events.stuck import Repeats, stuck_since
 from replication.models.base import Forecasts, Model
 from replication.models.self_starting.model import SelfStarting
 from replication.schemes import Scheme
-from replication.spacing import as_dates, starts_after_gap
+from replication.support.spacing import as_dates, starts_after_gap
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from replication.checks import Floats
-from replication.models._smoothing import NORMAL_MAD
 from replication.models.base import Model
 from replication.models.holt_winters import RobustHoltWinters
+from replication.models.smoothing import NORMAL_MAD
 
 #: Below this many training values, estimation makes the false-alarm rate very uncertain.
 SHORT_TRAINING = 200

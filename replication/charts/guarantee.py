@@ -10,10 +10,10 @@ from replication.charts.learning_guarantee import stand_in_scores
 from replication.checks import Floats, check_count, check_number
 from replication.models.base import Model
 from replication.models.self_starting.model import SelfStarting
-from replication.progress import Working
 from replication.runlength.peaks import arl_curve, scheme_peaks
 from replication.schemes import Scheme
 from replication.simulation import random_stream
+from replication.support.progress import Working
 
 AnyScheme = TypeVar("AnyScheme", bound=Scheme)
 

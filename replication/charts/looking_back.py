@@ -19,7 +19,7 @@ from replication.events.screening import Screening, screen
 from replication.events.wording import Label, foremost, headline
 from replication.models.self_starting.model import ScoredForecasts
 from replication.schemes import SIDES
-from replication.spacing import as_dates
+from replication.support.spacing import as_dates
 
 #: The search's share of the false alarms. Most of them would be the scheme's otherwise.
 SEARCH_SHARE = 0.2

@@ -11,13 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from replication import style
 from replication.charts.wording import describe, model_in_words
 from replication.events.event import DRIFT, SPREAD, STEP, STUCK, Event
 from replication.events.wording import by_clarity, capitalized
 from replication.models.base import Model
 from replication.schemes import Scheme, Shewhart
-from replication.spacing import as_dates
+from replication.support import style
+from replication.support.spacing import as_dates
 
 _MOST_DOTS = 600
 _BINS = 2000

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from replication import phrases
 from replication.charts.catalogue import MODELS, SCHEMES
-from replication.spacing import as_dates
+from replication.support import phrases
+from replication.support.spacing import as_dates
 
 # Shown only where they are in use.
 _DEFAULTS = {"sided": "two", "period": 1, "season_weight": 0.0}

@@ -13,7 +13,7 @@ from io import StringIO, TextIOWrapper
 
 from replication.cli.parser import build_parser
 from replication.cli.text import printable
-from replication.progress import Working
+from replication.support.progress import Working
 
 _OUT_OF_MEMORY = "there is not enough memory; close other programs, or take less data at a time"
 _ACTIVITIES = {

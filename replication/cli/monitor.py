@@ -16,8 +16,8 @@ from replication.charts.diagnostics import SeriesWarning
 from replication.charts.looking_back import EventWarning
 from replication.cli.outcome import Outcome, row_labeller
 from replication.files import Readings, read_readings
-from replication.progress import Working
-from replication.spacing import for_chart
+from replication.support.progress import Working
+from replication.support.spacing import for_chart
 
 _READING = (
     "column",

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import replication as spc
-from replication import style
+from replication.support import style
 
 Process = spc.AR | spc.IMA
 Watcher = spc.Shewhart | spc.Cusum | spc.Ewma

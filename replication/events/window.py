@@ -14,7 +14,7 @@ import numpy as np
 
 from replication.checks import Floats
 from replication.events.event import BURST, DRIFT, SPIKE, STEP
-from replication.models._smoothing import NORMAL_MAD
+from replication.models.smoothing import NORMAL_MAD
 from replication.shifts import MeanPath
 
 # What an upset must take off the sum of squares: one that no alarm vouches for, and an earlier one

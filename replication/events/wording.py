@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from replication import phrases
 from replication.events.event import BURST, DRIFT, SPIKE, SPREAD, STEP, STUCK, Event
+from replication.support import phrases
 
 #: Names a row, given its position.
 Label = Callable[[int], str]

@@ -17,7 +17,7 @@ from replication.files.numbers import Cells, Marks, is_missing, is_number
 from replication.files.parts import filled_down, is_written_once, join
 from replication.files.selection import Tags, tag_columns
 from replication.files.source import BLANKS, Row, Source, StoredNumber
-from replication.progress import Working
+from replication.support.progress import Working
 
 _LONGEST_FOOTER = 50
 _DIGITS = frozenset("0123456789")

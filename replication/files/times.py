@@ -14,7 +14,7 @@ from replication.files.dates import UnclearStamps, most_slips, parse_dates
 from replication.files.numbers import Cells, Marks, is_missing, parse_numbers
 from replication.files.stamps import Order, clock_seconds, is_compact_date
 from replication.files.zones import utc_offsets
-from replication.spacing import is_newest_first
+from replication.support.spacing import is_newest_first
 
 _SAMPLE_STAMPS = 200
 _BLOCK = 100_000

@@ -1,6 +1,6 @@
 """Pieces of messages, which serve both Python and the command line."""
 
-from replication.phrases import counted, listed, places
+from replication.support.phrases import counted, listed, places
 
 __all__ = ["counted", "listed", "places", "quoted"]
 

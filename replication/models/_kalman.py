@@ -3,7 +3,7 @@
 import numpy as np
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 
 # Below this much variance, relative to the error's, the memory counts as exactly known.
 _KNOWN = 1e-12

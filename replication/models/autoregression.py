@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from replication.checks import Floats, as_training, check_count, check_number, check_scale
-from replication.models import _yule_walker as yule_walker
+from replication.models import yule_walker
 from replication.models.linear import LinearForm, LinearModel
 
 # The paper's rule of thumb, n >= 4 p.

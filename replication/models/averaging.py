@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from replication.checks import Floats, check_count, check_number
-from replication.models import _alternatives as search
+from replication.models import alternatives as search
 from replication.models import autoregression as ar
-from replication.models._yule_walker import HIGHEST_ORDER, is_stationary, padded
 from replication.models.linear import LinearForm, LinearModel
+from replication.models.yule_walker import HIGHEST_ORDER, is_stationary, padded
 
 Coefficients = tuple[float, ...]
 

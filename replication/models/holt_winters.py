@@ -18,7 +18,7 @@ from replication.checks import (
     check_number,
     check_scale,
 )
-from replication.models import _smoothing
+from replication.models import smoothing
 from replication.models.base import Forecasts, Model
 from replication.shifts import MeanPath, filtered_step
 
@@ -179,14 +179,14 @@ class HoltWinters(Model):
                 "seasons; train on more data, or check the period"
             )
         typical, bound, consistency = self._scale_rule(series)
-        memory = _smoothing.start(series[:end], self.period, self._ROBUST, typical)
+        memory = smoothing.start(series[:end], self.period, self._ROBUST, typical)
         rest = series[end:]
         block = max(1, _FORECASTS_AT_ONCE // rest.size)
         losses = np.empty(grid.shape[1])
         for first in range(0, losses.size, block):
             weights = grid[:, first : first + block].copy()
-            forecasts, _ = _smoothing.smooth(rest, weights, memory, self._ROBUST, typical)
-            losses[first : first + block] = _smoothing.mean_losses(rest, forecasts, bound)
+            forecasts, _ = smoothing.smooth(rest, weights, memory, self._ROBUST, typical)
+            losses[first : first + block] = smoothing.mean_losses(rest, forecasts, bound)
         # Some seasonal weights are unstable, and overflow on a long series.
         losses[np.isnan(losses)] = np.inf
         best = losses.argmin()
@@ -212,13 +212,13 @@ class HoltWinters(Model):
             if end is None:
                 return Forecasts(values, mean, sd, replace(self, state=(gap, *seen.tolist())))
             gap, skipped = 0.0, end - memory.size
-            memory = _smoothing.start(seen[:end], self.period, self._ROBUST, self.sigma)
+            memory = smoothing.start(seen[:end], self.period, self._ROBUST, self.sigma)
         if memory.size != 3 + self.period:
             raise ValueError("the model's state belongs to another period; rewind() it")
 
         rest = values[skipped:]
         weights = np.array([[getattr(self, name)] for name in _WEIGHTS], dtype=float)
-        forecasts, memory = _smoothing.smooth(rest, weights, memory, self._ROBUST, self.sigma)
+        forecasts, memory = smoothing.smooth(rest, weights, memory, self._ROBUST, self.sigma)
         mean[skipped:], sd[skipped:] = forecasts[:, 0], self.sigma
         missing = np.isnan(rest)
         if gap or missing.any():
@@ -274,7 +274,7 @@ class RobustHoltWinters(HoltWinters):
         bends = np.abs(present[2:] - 2 * present[1:-1] + present[:-2])
         typical = float(np.partition(bends, middle)[middle]) or float(bends.mean())
         check_scale(typical, series, "most training values lie on a straight line")
-        return typical, _smoothing.BOUND, _smoothing.tau_consistency(_smoothing.BOUND)
+        return typical, smoothing.BOUND, smoothing.tau_consistency(smoothing.BOUND)
 
 
 def _gap_lengths(missing: np.ndarray, before: int) -> np.ndarray:

@@ -21,7 +21,7 @@ from numba import njit, uint64
 from numpy.typing import NDArray
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 from replication.runlength._vectors import LANES, add_multiple, add_rows, exponentiate
 
 Indices = NDArray[np.int64]

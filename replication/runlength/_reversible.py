@@ -18,7 +18,7 @@ import numpy as np
 from numba import njit, uint64
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 from replication.runlength._kernels import DENSITY, REACH, SENDS_HOME, SIGNALS, beyond, total
 from replication.runlength._vectors import LANES, add_rows, exponentiate
 

@@ -117,7 +117,7 @@ def compiled_loops(advance: Step) -> Loops:
     """The loops with `advance` built in. Each compiles at its first call, and is kept on disk."""
     from numba.extending import register_jitable
 
-    from replication.compiled import kernel
+    from replication.jit.compiled import kernel
 
     # Numba cannot cache a closure over a compiled function, but can over a plain, registered one.
     # Inlined by LLVM: numba's own inlining counts references at each step, and is 3 times slower.

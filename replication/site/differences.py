@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 
-from replication.scoreboard.tally import papers
+from replication.papers.scoreboard.tally import papers
 from replication.study.causes import place
 from replication.study.ledger import KEY, read_table
 from replication.study.tables import MARKS, cause_counts, mark

@@ -3,7 +3,7 @@
 from html import escape
 from pathlib import Path
 
-from replication.scoreboard.tally import gather, papers
+from replication.papers.scoreboard.tally import gather, papers
 from replication.study.bibliography import references
 from replication.study.claims import badge
 

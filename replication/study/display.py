@@ -5,8 +5,8 @@ from IPython import get_ipython
 from IPython.core.interactiveshell import InteractiveShell
 from matplotlib.figure import Figure
 
-from replication import style
 from replication.study.marks import describe
+from replication.support import style
 
 _FILE_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 #: Each paper's claims and main reading. They lie in the package, so that a lesson can read them
 #: without the repository.
-OUTCOMES = Path("replication", "outcomes")
+OUTCOMES = Path("replication", "papers", "outcomes")
 
 
 def project_root() -> Path:

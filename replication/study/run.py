@@ -3,10 +3,12 @@
 import argparse
 import difflib
 import logging
+import os
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import jupytext
 import nbformat
@@ -62,7 +64,10 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
         prose.add_evaluation(notebook)
     except ValueError as error:
         raise NotebookError(f"{name}: {error}") from None
-    with tempfile.TemporaryDirectory() as scratch:
+    # The kernel starts in notebooks/, and must import this copy of the library, not the installed
+    # one: a DVC experiment runs in a copy of its own.
+    path = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))
+    with tempfile.TemporaryDirectory() as scratch, patch.dict(os.environ, PYTHONPATH=path):
         unexecuted = Path(scratch) / "source.ipynb"
         nbformat.write(notebook, unexecuted)
         known = inspect_notebook(str(unexecuted))

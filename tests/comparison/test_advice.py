@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from replication.comparison.advice import _error_of_gap, standings
-from replication.comparison.presentation import advice_table
+from replication.papers.comparison.advice import _error_of_gap, standings
+from replication.papers.comparison.presentation import advice_table
 
 
 def advised(change, scores, *, noise=0.0, textbook=None):

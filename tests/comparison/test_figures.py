@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from replication import style
-from replication.comparison.design import CHANGES, LONG, PROCESSES, SHORT
-from replication.comparison.presentation import HOME
+from replication.papers.comparison.design import CHANGES, LONG, PROCESSES, SHORT
+from replication.papers.comparison.presentation import HOME
 from replication.study.marks import _numbers
+from replication.support import style
 
 close = partial(pytest.approx, rel=2e-4, abs=1e-5)
 

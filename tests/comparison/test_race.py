@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import replication as spc
-from replication.comparison import design, known, patterns
-from replication.comparison.automatic import own_schemes
-from replication.comparison.design import AUTOMATIC, MODELS, PROCESSES, RAW, SCHEMES, Setting
-from replication.comparison.race import Plan, race, textbook_scheme
+from replication.papers.comparison import design, known, patterns
+from replication.papers.comparison.automatic import own_schemes
+from replication.papers.comparison.design import AUTOMATIC, MODELS, PROCESSES, RAW, SCHEMES, Setting
+from replication.papers.comparison.race import Plan, race, textbook_scheme
 from replication.simulation import random_stream
 
 LEVEL = Setting("level", PROCESSES["Fixed level"], 40)

@@ -7,9 +7,9 @@ import pytest
 import yaml
 
 import replication as spc
-from replication.comparison.design import LONG, MODELS, PROCESSES, SHORT
-from replication.comparison.patterns import FLIPPED, MATCHED
-from replication.comparison.presentation import HOME, at_home, rivals
+from replication.papers.comparison.design import LONG, MODELS, PROCESSES, SHORT
+from replication.papers.comparison.patterns import FLIPPED, MATCHED
+from replication.papers.comparison.presentation import HOME, at_home, rivals
 
 SUMS = ["CUSUM", "EWMA"]
 WANDERING = ["Wandering level", "Wandering trend"]

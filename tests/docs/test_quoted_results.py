@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from replication.scoreboard.tally import papers
+from replication.papers.scoreboard.tally import papers
 
 ROOT = Path(__file__).parents[2]
 MEASURED = ROOT / "benchmarks/results"

@@ -9,8 +9,8 @@ from statsmodels.regression import linear_model
 from statsmodels.tsa.arima_process import arma_acf, arma_acovf
 
 from replication import AR
-from replication.models import _yule_walker as yule_walker
-from replication.models._autoregression_kernels import lag_products, residual_sums
+from replication.models import yule_walker
+from replication.models.autoregression_kernels import lag_products, residual_sums
 
 ORDER_4 = (0.7, -0.9, 0.1, -0.2)
 seeds = st.integers(0, 2**32)

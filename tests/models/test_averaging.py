@@ -9,9 +9,9 @@ from statsmodels.tsa.arima_process import arma_acf
 from statsmodels.tsa.stattools import acf
 
 from replication import AR, SXWAM, XWAM, Chart, Cusum, Ewma, LikelihoodRatio, Shewhart, run_length
-from replication.models import _alternatives as search
-from replication.models import _yule_walker as yule_walker
-from replication.models._autoregression_kernels import warping_distances
+from replication.models import alternatives as search
+from replication.models import yule_walker
+from replication.models.autoregression_kernels import warping_distances
 
 SERIES = AR(coefficients=(0.6, -0.4), sigma=2, mean=10).simulate(80, 3)
 TRAIN, NEW = SERIES[:40], SERIES[40:]

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 from replication import HoltWinters, RobustHoltWinters
-from replication.models import _smoothing
+from replication.models import smoothing
 
 BOTH = pytest.mark.parametrize("kind", [HoltWinters, RobustHoltWinters])
 SEASON = np.array([3.0, -1.0, -4.0, 2.0])
@@ -80,10 +80,10 @@ def test_the_batch_kernels_equal_the_model(kind):
     series = np.array([wandering(80, seed) for seed in range(4)])
     robust = kind is RobustHoltWinters
     grid = np.array([[a / 10, b / 10, 0] for a in range(1, 10) for b in range(1, 10)]).T.copy()
-    weights, losses, memories = _smoothing.fit_each(
+    weights, losses, memories = smoothing.fit_each(
         series[:, :50].copy(), 10, grid, robust, 2.0 if robust else np.inf, 1.0
     )
-    forecasts = _smoothing.forecast_each(series[:, 50:].copy(), weights, memories, robust, 1.0)
+    forecasts = smoothing.forecast_each(series[:, 50:].copy(), weights, memories, robust, 1.0)
     for y, loss, batch in zip(series, losses, forecasts, strict=True):
         model = kind.fit(y[:50])
         assert model.sigma**2 == pytest.approx(loss * (CONSISTENCY if robust else 1))
@@ -92,7 +92,7 @@ def test_the_batch_kernels_equal_the_model(kind):
 
 @given(st.lists(st.integers(0, 5).map(float) | st.floats(0, 1e6), min_size=1, max_size=40))
 def test_quickselect_median(values):
-    assert _smoothing._median(np.array(values), len(values)) == np.median(values)
+    assert smoothing._median(np.array(values), len(values)) == np.median(values)
 
 
 def known_model(season):

@@ -10,10 +10,10 @@ from statsmodels.tsa.arima_process import arma_acf
 from statsmodels.tsa.stattools import acf
 
 from replication import AR, SXWAM, XWAM
-from replication.models import _alternatives as search
-from replication.models import _yule_walker as yule_walker
-from replication.models._autoregression_kernels import warping_distances
-from replication.models._yule_walker import stationary_series
+from replication.models import alternatives as search
+from replication.models import yule_walker
+from replication.models.autoregression_kernels import warping_distances
+from replication.models.yule_walker import stationary_series
 from replication.papers.hryniewicz import benefit, designs, layout, single_chart, weighted
 from replication.papers.hryniewicz._kernels import quiet_after_signal
 from replication.papers.hryniewicz.distributions import (

@@ -219,7 +219,7 @@ def inputs(results, curve):
 
 
 def test_the_saved_claims_follow_from_the_saved_results(root, inputs):
-    saved = pd.read_csv(root / "replication" / "outcomes" / "hryniewicz" / "claims.csv")
+    saved = pd.read_csv(root / "replication" / "papers" / "outcomes" / "hryniewicz" / "claims.csv")
     expected = ["fails", "fails", "holds", "holds", "holds", "holds", "partly"]
     assert saved["verdict"].tolist() == verdicts(**inputs) == expected
 

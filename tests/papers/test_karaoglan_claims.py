@@ -64,5 +64,5 @@ def test_a_rule_gives_every_verdict(rule, passes, misses):
 
 
 def test_the_committed_verdicts(root):
-    saved = pd.read_csv(root / "replication" / "outcomes" / "karaoglan" / "claims.csv")
+    saved = pd.read_csv(root / "replication" / "papers" / "outcomes" / "karaoglan" / "claims.csv")
     assert saved["verdict"].tolist() == ["partly"] + ["fails"] * 2 + ["holds"] * 2 + ["partly"] * 3

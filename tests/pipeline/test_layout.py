@@ -6,22 +6,22 @@ import pytest
 import yaml
 from nbformat import read
 
-from replication.scoreboard.tally import papers
+from replication.papers.scoreboard.tally import papers
 
 ROOT = Path(__file__).parents[2]
 # A part may import only from the lines above its own.
 LAYERS = [
-    {"checks", "phrases", "plain_forms", "progress", "style"},
-    {"interpreted"},
-    {"compiled", "spacing"},
+    {"checks"},
+    {"support"},
+    {"jit"},
     {"shifts", "simulation", "files", "examples"},
     {"schemes"},
     {"models", "runlength"},
     {"events"},
     {"charts", "study"},
     {f"papers.{paper.name}" for paper in papers(ROOT)},
-    {"comparison", "course", "cli", "scoreboard"},
-    {"site"},
+    {"papers.comparison", "papers.scoreboard", "course", "cli"},
+    {"site", "scoreboard"},
     {"__main__"},
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
@@ -96,7 +96,7 @@ def test_each_stage_depends_on_the_code_that_it_uses_and_on_no_other_package(roo
     for name, stage in stages.items():
         listed = {root / dependency["path"] for dependency in stage["deps"]}
         used = [path for path in listed if path.is_relative_to(root / "notebooks")]
-        used = used or [root / "replication/scoreboard/__main__.py"]
+        used = used or [root / "replication/papers/scoreboard/__main__.py"]
         for path in used:
             used += [] if path in optional else imported_files(path) - set(used)
         reached = {place for path in used for place in (path, *path.parents)}

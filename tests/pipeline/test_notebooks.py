@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 from nbformat import read
 
-from replication.scoreboard.tally import papers
+from replication.papers.scoreboard.tally import papers
 from replication.study.causes import CAUSES, place
 from replication.study.ledger import COLUMNS, KEY, read_table
 from replication.study.project import OUTCOMES
@@ -54,7 +54,7 @@ def rerun(copy_project, python, tmp_path_factory):
 
     with ThreadPoolExecutor(2) as pool:
         reports = dict(pool.map(nbval, ARTICLES))
-        python(folder, env, "replication.scoreboard")
+        python(folder, env, "replication.papers.scoreboard")
         # A lesson reads the ledgers.
         reports.update(pool.map(nbval, LESSONS))
     return folder, reports
@@ -145,7 +145,7 @@ def spoil(path, right, wrong):
 def test_a_wrong_constant_fails_nbval_and_the_pins(copy_project, python, tmp_path):
     folder = tmp_path / "project"
     env = copy_project(folder)
-    spoil(folder / "replication" / "models" / "_smoothing.py", "BOUND = 2.0", "BOUND = 2.1")
+    spoil(folder / "replication" / "models" / "smoothing.py", "BOUND = 2.0", "BOUND = 2.1")
     report = python(folder, env, *NBVAL, "notebooks/croux.ipynb")
     assert "Cell outputs differ" in report.stdout
     assert "section3_constant" in set(changed_verdicts(folder, "croux")["item"])
@@ -175,7 +175,7 @@ def test_a_spoilt_figure_fails_nbval_and_another_size_or_font_passes(
         spoil(drawing, right, wrong)
     spoil(drawing, "figsize=(7, 0.6 + 3.5", "figsize=(11, 0.6 + 2.5")
     larger = '"font.size": 13, "font.family": "serif"'
-    spoil(folder / "replication/style.py", '"font.size": 10', larger)
+    spoil(folder / "replication/support/style.py", '"font.size": 10', larger)
     report = python(folder, env, *NBVAL, "-rf", "notebooks/croux.ipynb")
     failed = re.findall(r"^FAILED .*::Cell (\d+)", report.stdout, re.MULTILINE)
     code = [c for c in read(folder / "notebooks/croux.ipynb", 4).cells if c.cell_type == "code"]

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from nbformat import read
 
-from replication.scoreboard.tally import papers
+from replication.papers.scoreboard.tally import papers
 from replication.study.ledger import read_table
 
 pytestmark = pytest.mark.slow

@@ -5,7 +5,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 import replication as spc
-from replication.scoreboard.tally import papers
+from replication.papers.scoreboard.tally import papers
 from replication.study.ledger import read_table
 
 pytestmark = pytest.mark.slow

@@ -3,7 +3,7 @@ import re
 import pandas as pd
 import pytest
 
-from replication.scoreboard.tally import count_verdicts
+from replication.papers.scoreboard.tally import count_verdicts
 from replication.study.bibliography import cite, entries, reference
 from replication.study.causes import Evidence
 from replication.study.claims import claims_table, judge

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 from replication.models.self_starting.candidates import (
     CONSTANT,
     COUNT,

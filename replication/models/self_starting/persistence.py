@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 
 CORRELATIONS = np.array([0.0, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9])
 PRIOR = np.array([0.994, *[0.001] * 6])

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 
 #: An error of this many SDs scores at least GROSS_SCORE, whatever the tails have been.
 GROSS, GROSS_SCORE = 12.0, 6.0

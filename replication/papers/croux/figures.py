@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from replication import style
 from replication.papers.croux.housing import STARTUP, TRAINING_SIZE, Charts, HousingChart
 from replication.papers.croux.study import LIMIT, METHODS, OUTLIER_SIZES, TRAINING_OUTLIER_PERCENTS
+from replication.support import style
 
 NAMES = {"HW": "Standard", "RHW": "Robust"}
 _COLORS = {"HW": style.ORANGE, "RHW": style.BLUE}

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from replication.models import _smoothing
+from replication.models import smoothing
 from replication.papers.croux.housing import (
     LARGE_OUTLIER,
     MODELS,
@@ -52,7 +52,7 @@ def simulation_findings(rates: pd.DataFrame, tables: tuple[int, ...] = (1, 2)) -
 
 def constant_finding() -> Finding:
     """c_k of equation 11, in closed form."""
-    return Finding("section3_constant", "k=2", "c_k", _smoothing.tau_consistency(_smoothing.BOUND))
+    return Finding("section3_constant", "k=2", "c_k", smoothing.tau_consistency(smoothing.BOUND))
 
 
 def main_housing_findings(charts: Charts) -> Iterator[Finding]:

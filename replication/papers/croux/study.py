@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from replication.checks import Floats
-from replication.models import _smoothing
+from replication.models import smoothing
 from replication.simulation import in_chunks, random_stream
 
 #: The limits are this many scales wide, for a nominal size of 5% (equations 5 and 12).
@@ -96,9 +96,9 @@ def error_scale(errors: Floats, robust: bool) -> Floats:
     """For each row of errors the root mean square S, or the tau scale of equation 11."""
     if not robust:
         return np.sqrt(np.mean(errors**2, axis=1))
-    cut = _smoothing.BOUND * np.median(np.abs(errors), axis=1, keepdims=True)
+    cut = smoothing.BOUND * np.median(np.abs(errors), axis=1, keepdims=True)
     losses = np.minimum(errors**2, cut**2)
-    return np.sqrt(_smoothing.tau_consistency(_smoothing.BOUND) * losses.mean(axis=1))
+    return np.sqrt(smoothing.tau_consistency(smoothing.BOUND) * losses.mean(axis=1))
 
 
 def simulate_rates(experiment: OutlierExperiment, runs: int, seed: int) -> pd.DataFrame:
@@ -134,8 +134,8 @@ def false_detections_by_weights(size: int, outlier: int, runs: int, seed: int) -
     series[:, size:] += outlier * outliers
     grid, rates = experiment.grid(), []
     for values, bad in zip(series, outliers, strict=True):
-        start, rest = _smoothing.start(values[:STARTUP], 1, True, 1.0), values[STARTUP:]
-        errors = rest - _smoothing.smooth(rest, grid, start, True, 1.0)[0].T
+        start, rest = smoothing.start(values[:STARTUP], 1, True, 1.0), values[STARTUP:]
+        errors = rest - smoothing.smooth(rest, grid, start, True, 1.0)[0].T
         limits = LIMIT * error_scale(errors[:, :-TEST_SIZE], robust=True)
         rates.append((np.abs(errors[:, -TEST_SIZE:][:, ~bad]) > limits[:, None]).mean(axis=1))
     weights = pd.MultiIndex.from_arrays(grid[:2], names=["level_weight", "trend_weight"])
@@ -153,7 +153,7 @@ class _TrainedCharts:
 
     def errors(self, test: Floats) -> Floats:
         test = np.ascontiguousarray(test)
-        return test - _smoothing.forecast_each(test, self.weights, self.memories, self.clips, 1.0)
+        return test - smoothing.forecast_each(test, self.weights, self.memories, self.clips, 1.0)
 
     def alarms(self, errors: Floats) -> np.ndarray:
         return np.abs(errors) > LIMIT * self.scale[:, None]
@@ -163,9 +163,9 @@ def _train(
     experiment: OutlierExperiment, robust: bool, training: Floats, test: Floats
 ) -> _TrainedCharts:
     clips = robust and experiment.robust_forecasts
-    cut = _smoothing.BOUND if robust and experiment.robust_search else np.inf
+    cut = smoothing.BOUND if robust and experiment.robust_search else np.inf
     searched = np.hstack([training, test]) if experiment.search_whole_series else training
-    weights, losses, memories = _smoothing.fit_each(
+    weights, losses, memories = smoothing.fit_each(
         searched, STARTUP, experiment.grid(), clips, cut, 1.0
     )
     if not robust and not experiment.search_whole_series:
@@ -173,9 +173,9 @@ def _train(
     # The limits need not rest on the loss that was searched, nor on the same observations.
     errors = training[:, STARTUP:].copy()
     for row, values in enumerate(training):
-        start = _smoothing.start(values[:STARTUP], 1, clips, 1.0)
+        start = smoothing.start(values[:STARTUP], 1, clips, 1.0)
         own = weights[row].reshape(3, 1)
-        forecasts, memories[row] = _smoothing.smooth(values[STARTUP:], own, start, clips, 1.0)
+        forecasts, memories[row] = smoothing.smooth(values[STARTUP:], own, start, clips, 1.0)
         errors[row] -= forecasts[:, 0]
     return _TrainedCharts(weights, memories, clips, error_scale(errors, robust))
 

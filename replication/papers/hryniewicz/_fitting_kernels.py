@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 
 LAGS = 4
 TOTAL, HEAD, TAIL, WIDTH = 5, 6, 10, 14

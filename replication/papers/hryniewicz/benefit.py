@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from replication.checks import Floats, check_count
-from replication.models._yule_walker import HIGHEST_ORDER, stationary_series
+from replication.models.yule_walker import HIGHEST_ORDER, stationary_series
 from replication.papers.hryniewicz.designs import MAIN, Charts, design
 from replication.papers.hryniewicz.layout import LIMIT, PROCESSES, SHIFTS, SHORT_CAP, Process
 from replication.papers.hryniewicz.weighted import run_lengths

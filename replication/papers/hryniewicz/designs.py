@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from replication.checks import Floats
-from replication.models import _alternatives as search
-from replication.models import _yule_walker as yule_walker
-from replication.models._alternatives import _TIE_BREAK
-from replication.models._autoregression_kernels import warping_distances
-from replication.models._yule_walker import HIGHEST_ORDER, Estimates, Integers
+from replication.models import alternatives as search
+from replication.models import yule_walker
+from replication.models.alternatives import TIE_BREAK
+from replication.models.autoregression_kernels import warping_distances
+from replication.models.yule_walker import HIGHEST_ORDER, Estimates, Integers
 from replication.papers.hryniewicz.fitting import OrderRule, Samples, estimate
 
 _MODELS_AVERAGED = 5
@@ -146,9 +146,7 @@ def _nearest_of_any_order(estimates: Estimates) -> Floats:
     for order in np.unique(estimates.order).tolist():
         these = estimates.order == order
         models, index = _distinct_models(order)
-        _, found = index.query(
-            estimates.autocorrelations[:order, these].T * _TIE_BREAK[:order], p=1
-        )
+        _, found = index.query(estimates.autocorrelations[:order, these].T * TIE_BREAK[:order], p=1)
         nearest[:, these] = models[:, found]
     return nearest
 
@@ -162,7 +160,7 @@ def _distinct_models(lags: int) -> tuple[Floats, Any]:
     models = models[:, np.argsort(_orders(models), kind="stable")]
     known = yule_walker.model_autocorrelations(models)[:lags].T.round(9) + 0.0
     known, first = np.unique(known, axis=0, return_index=True)
-    return models[:, first], KDTree(known * _TIE_BREAK[:lags])
+    return models[:, first], KDTree(known * TIE_BREAK[:lags])
 
 
 @cache

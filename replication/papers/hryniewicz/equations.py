@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from replication.models._yule_walker import model_autocorrelations, padded
+from replication.models.yule_walker import model_autocorrelations, padded
 
 
 def autocorrelation_formulae(coefficients: Sequence[float]) -> pd.DataFrame:

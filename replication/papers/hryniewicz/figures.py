@@ -9,11 +9,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, ScalarFormatter
 
-from replication import style
 from replication.checks import Floats
 from replication.models.base import Model
 from replication.papers.hryniewicz import advice, layout
 from replication.papers.hryniewicz.single_chart import ideal_arl
+from replication.support import style
 
 _PRINTED: dict[str, Any] = {"color": style.BLACK, "marker": "o", "mfc": "white", "ls": ""}
 _READINGS = [(style.BLUE, "-"), (style.VERMILION, "--"), (style.GREEN, ":")]

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from replication.checks import Floats
-from replication.models._yule_walker import ORDERS, Estimates, Integers
+from replication.models.yule_walker import ORDERS, Estimates, Integers
 from replication.papers.hryniewicz import _fitting_kernels as kernels
 from replication.papers.hryniewicz._fitting_kernels import HEAD, LAGS, TAIL, TOTAL
 

@@ -19,8 +19,8 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from replication.checks import Floats
-from replication.models import _yule_walker as yule_walker
-from replication.models._yule_walker import HIGHEST_ORDER
+from replication.models import yule_walker
+from replication.models.yule_walker import HIGHEST_ORDER
 from replication.papers.hryniewicz._kernels import quiet_after_signal
 from replication.papers.hryniewicz.designs import Charts
 from replication.papers.hryniewicz.fitting import OrderRule, Samples, estimate

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from replication.checks import Floats, check_count
-from replication.models._yule_walker import (
+from replication.models.yule_walker import (
     HIGHEST_ORDER,
     autocovariances,
     padded,

@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from replication import style
 from replication.papers.karaoglan.comparison import NRC_FROZEN, NRC_REFITTED, SCHEMES
 from replication.papers.karaoglan.process import SHIFT_TIME
 from replication.papers.karaoglan.traps import LATE_SHIFT_TIME, USUAL
 from replication.papers.karaoglan.tuning import RECOMMENDED
+from replication.support import style
 
 _WAYS = {
     "as it is": "(a) As it is",

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from replication import style
 from replication.papers.vander_wiel.comparison import TARGET, best_of_each
 from replication.papers.vander_wiel.design_aids import ARL, LAMBDAS, P10, SHIFTS, TARGETS
 from replication.papers.vander_wiel.families import FAMILIES
 from replication.papers.vander_wiel.findings.rules import only
 from replication.papers.vander_wiel.misestimation import EXAMPLE_LAMBDA
+from replication.support import style
 
 _IN_CONTROL = {ARL: "ARL$_0$", P10: "1/P$_0$(10)"}
 _TARGET_LOOKS = ((style.GREEN, ":"), (style.ORANGE, "--"), (style.BLUE, "-"))

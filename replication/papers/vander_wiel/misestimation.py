@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 from replication.papers.vander_wiel.design_aids import ima_shift
 from replication.runlength.design import best_scheme
 from replication.runlength.engine import run_length

@@ -4,10 +4,10 @@ import json
 
 import matplotlib.pyplot as plt
 
-from replication import style
-from replication.scoreboard.figures import claims_figure, results_figure
-from replication.scoreboard.tally import count_verdicts, gather, papers
+from replication.papers.scoreboard.figures import claims_figure, results_figure
+from replication.papers.scoreboard.tally import count_verdicts, gather, papers
 from replication.study.project import project_root
+from replication.support import style
 
 
 def main() -> None:

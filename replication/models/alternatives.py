@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from replication.checks import Floats
-from replication.models._autoregression_kernels import warping_distances
-from replication.models._yule_walker import (
+from replication.models.autoregression_kernels import warping_distances
+from replication.models.yule_walker import (
     HIGHEST_ORDER,
     Estimates,
     Integers,
@@ -23,7 +23,7 @@ _REACH = GRID.max()
 FIRST_ORDER_MODELS: tuple[tuple[float, ...], ...] = tuple((value,) for value in GRID.tolist())
 # Eq. 14 can put two models at exactly the same distance. A slightly different weight for each lag
 # settles such a tie, which rounding would otherwise settle differently on each processor.
-_TIE_BREAK = 1 + 1e-7 * np.exp(-np.arange(HIGHEST_ORDER))
+TIE_BREAK = 1 + 1e-7 * np.exp(-np.arange(HIGHEST_ORDER))
 
 
 @cache
@@ -38,7 +38,7 @@ def bank(order: int, reach: float = _REACH) -> Floats:
 def _bank_index(order: int, reach: float) -> Any:
     from scipy.spatial import KDTree
 
-    return KDTree(model_autocorrelations(bank(order, reach)).T * _TIE_BREAK[:order])
+    return KDTree(model_autocorrelations(bank(order, reach)).T * TIE_BREAK[:order])
 
 
 def nearest_in_bank(estimates: Estimates, count: int = 1, *, reach: float = _REACH) -> Floats:
@@ -49,7 +49,7 @@ def nearest_in_bank(estimates: Estimates, count: int = 1, *, reach: float = _REA
     nearest = np.zeros((*estimates.coefficients.shape, count))
     for order in np.unique(estimates.order).tolist():
         these = estimates.order == order
-        targets = estimates.autocorrelations[:order, these].T * _TIE_BREAK[:order]
+        targets = estimates.autocorrelations[:order, these].T * TIE_BREAK[:order]
         _, found = _bank_index(order, reach).query(targets, k=range(1, count + 1), p=1)
         nearest[:order, these] = bank(order, reach)[:, found]
     return nearest

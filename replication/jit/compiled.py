@@ -15,13 +15,13 @@ from typing import Any
 from numba import config
 from numba.core.registry import CPUDispatcher
 
-from replication.interpreted import Interpreter, NeedsCompiling
-from replication.plain_forms import source_of
-from replication.progress import Working
+from replication.jit.interpreted import Interpreter, NeedsCompiling
+from replication.jit.plain_forms import source_of
+from replication.support.progress import Working
 
 #: Set this environment variable to compile every kernel at its first call.
 ALWAYS_COMPILE = "REPLICATION_ALWAYS_COMPILE"
-_PACKAGE = f"{__package__}."
+_PACKAGE = "replication."
 _log = logging.getLogger(__name__)
 
 
@@ -30,7 +30,7 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 
     Compiling takes seconds, which is far longer than Python needs for a small series. So a kernel
     with no machine code in the cache runs as plain Python, with the same results, until its work
-    is large. `replication.interpreted` says which kernels can. To learn why one was compiled, turn
+    is large. The module `interpreted` says which kernels can. To learn why one was compiled, turn
     on logging at the level DEBUG for this module.
     """
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from replication.checks import Floats
-from replication.comparison.design import IN_CONTROL, LONG, SPIKE
-from replication.comparison.race import standard_error
+from replication.papers.comparison.design import IN_CONTROL, LONG, SPIKE
+from replication.papers.comparison.race import standard_error
 
 SITUATION = ["process", "training_size", "change"]
 CHART = ["model", "scheme"]

@@ -17,7 +17,7 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
-from replication.plain_forms import POWER, power, records, with_power_calls
+from replication.jit.plain_forms import POWER, power, records, with_power_calls
 
 #: The turns of its loops that a kernel gets in one process, for each line that would be compiled.
 #: They take about a tenth as long as compiling it.

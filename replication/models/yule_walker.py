@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replication.checks import Floats
-from replication.models._autoregression_kernels import lag_products, residual_sums
+from replication.models.autoregression_kernels import lag_products, residual_sums
 
 Integers = NDArray[np.int64]
 

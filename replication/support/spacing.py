@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from replication import phrases
+from replication.support import phrases
 
 # Months differ in length and clocks jitter, but a skipped reading doubles the step.
 _GAP = 1.5

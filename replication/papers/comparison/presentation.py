@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
-from replication.comparison.advice import SITUATION
-from replication.comparison.design import AUTOMATIC, IN_CONTROL, RAW, SCHEMES, SOON, SPIKE
-from replication.comparison.race import settings_of
+from replication.papers.comparison.advice import SITUATION
+from replication.papers.comparison.design import AUTOMATIC, IN_CONTROL, RAW, SCHEMES, SOON, SPIKE
+from replication.papers.comparison.race import settings_of
 
 #: The models that were built for each process.
 HOME = {

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 
 #: k of equations 6, 7 and 10: errors count in full up to this many scales.
 BOUND = 2.0

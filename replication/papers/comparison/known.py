@@ -6,8 +6,8 @@ import pandas as pd
 
 import replication as spc
 from replication.checks import Floats
-from replication.comparison.design import LONG, PROCESSES, SPIKE, SPIKE_SIZE, STEPS, Setting
-from replication.comparison.race import Plan, race, textbook_scheme
+from replication.papers.comparison.design import LONG, PROCESSES, SPIKE, SPIKE_SIZE, STEPS, Setting
+from replication.papers.comparison.race import Plan, race, textbook_scheme
 
 
 def against_the_engine(plan: Plan) -> pd.DataFrame:

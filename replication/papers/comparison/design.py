@@ -8,8 +8,8 @@ import pandas as pd
 
 import replication as spc
 from replication.checks import Floats
-from replication.comparison.raw import Raw, fit_moving_range
 from replication.models.self_starting.model import SelfStarting
+from replication.papers.comparison.raw import Raw, fit_moving_range
 from replication.simulation import random_stream
 
 Fit = Callable[[Floats], spc.Model]

@@ -9,7 +9,7 @@ import pandas as pd
 
 import replication as spc
 from replication.checks import Floats
-from replication.comparison.race import settings_of
+from replication.papers.comparison.race import settings_of
 
 DAMPING = 0.9
 #: The period of the error mean: 2 alternates, and an infinite one decays as in an IMA.

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replication.checks import Floats
-from replication.compiled import kernel
+from replication.jit.compiled import kernel
 
 
 @kernel()

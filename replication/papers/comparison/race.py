@@ -12,8 +12,9 @@ from scipy.optimize import brentq
 
 import replication as spc
 from replication.checks import Floats, check_count, check_number
-from replication.comparison.automatic import own_schemes
-from replication.comparison.design import (
+from replication.models.self_starting.model import SelfStarting
+from replication.papers.comparison.automatic import own_schemes
+from replication.papers.comparison.design import (
     AUTOMATIC,
     IN_CONTROL,
     SCHEMES,
@@ -26,8 +27,7 @@ from replication.comparison.design import (
     Setting,
     entrants,
 )
-from replication.comparison.raw import Raw
-from replication.models.self_starting.model import SelfStarting
+from replication.papers.comparison.raw import Raw
 from replication.shifts import Means
 from replication.simulation import in_chunks
 from replication.study.capped_runs import limit_for_arl, run_lengths, scheme_peaks

@@ -6,10 +6,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from replication import style
-from replication.comparison import averaging, patterns
-from replication.comparison.advice import SITUATION
-from replication.comparison.design import (
+from replication.papers.comparison import averaging, patterns
+from replication.papers.comparison.advice import SITUATION
+from replication.papers.comparison.design import (
     AUTOMATIC,
     CHANGES,
     IN_CONTROL,
@@ -23,13 +22,14 @@ from replication.comparison.design import (
     SPIKE_SIZE,
     STEPS,
 )
-from replication.comparison.presentation import (
+from replication.papers.comparison.presentation import (
     OWN,
     SCHEME_LABELS,
     period_name,
     rivals,
     training_name,
 )
+from replication.support import style
 
 _LOOKS = {
     "Shewhart": (style.BLACK, "o", ":"),

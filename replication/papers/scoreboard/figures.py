@@ -4,10 +4,10 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
-from replication import style
-from replication.scoreboard.tally import Paper
+from replication.papers.scoreboard.tally import Paper
 from replication.study.causes import CAUSES, OTHER_READING, UNEXPLAINED
 from replication.study.claims import CLAIM_MARKS
+from replication.support import style
 
 # Each is a fill and the ink that can be read on it.
 _CLAIM_COLORS = {

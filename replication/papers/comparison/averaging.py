@@ -3,8 +3,8 @@
 import pandas as pd
 
 import replication as spc
-from replication.comparison.design import MODELS, Setting
-from replication.comparison.race import Plan, race, standard_error
+from replication.papers.comparison.design import MODELS, Setting
+from replication.papers.comparison.race import Plan, race, standard_error
 
 PHIS = (-0.9, -0.5, 0.5, 0.9)
 #: The shortest training period of the paper, where averaging has most to offer.
