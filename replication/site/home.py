@@ -5,7 +5,7 @@ from pathlib import Path
 
 from replication.papers.scoreboard.tally import gather, papers
 from replication.study.bibliography import references
-from replication.study.claims import badge
+from replication.study.claim_tables import badge
 
 
 def home_page(template: str, root: Path) -> str:

@@ -34,3 +34,15 @@ def place(item: str) -> str:
         raise ValueError(f"the ledger item {item!r} names no table, figure or section")
     kind = {"tab": "Table", "fig": "Figure", "sec": "Section"}[found[1].lower()]
     return f"{kind} {found[2]}"
+
+
+def places_in_words(places: list[str]) -> str:
+    """Several places for a sentence, such as "Tables 2 to 4"."""
+    if len(places) < 2:
+        return "".join(places)
+    kinds, numbers = zip(*(name.split() for name in places), strict=True)
+    if len(set(kinds)) == 1 and all(map(str.isdigit, numbers)):
+        first, *between, last = sorted(map(int, numbers))
+        if between == list(range(first + 1, last)):
+            return f"{kinds[0]}s {first} {'to' if between else 'and'} {last}"
+    return f"{', '.join(places[:-1])} and {places[-1]}"

@@ -1,13 +1,22 @@
 """The ledger: each printed result beside ours, with its verdict."""
 
 from collections.abc import Iterable
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from replication.study.causes import CAUSES, OTHER_READING, UNEXPLAINED, Evidence, place
-from replication.study.verdicts import MAIN, Finding, verdict
+from replication.study.causes import (
+    CAUSES,
+    OTHER_READING,
+    UNEXPLAINED,
+    Evidence,
+    place,
+    places_in_words,
+)
+from replication.study.readings import Reading
+from replication.study.verdicts import AGREE, MAIN, Finding, verdict
 
 KEY = ["item", "row", "column"]
 COLUMNS = [*KEY, "published", "reproduced", "se", "paper_se", "reading", "verdict", "note", "cause"]
@@ -27,6 +36,7 @@ class Ledger:
             for item, row, column, value in published[[*KEY, "value"]].to_numpy()
         }
         self._findings: dict[tuple[str, str, str, str], Finding] = {}
+        self._readings: dict[str, Reading] = {}
         self._named_readings: dict[str, str] = {}
         self._evidence: dict[tuple[str, str, str, str], str] = {}
 
@@ -36,6 +46,10 @@ class Ledger:
             key = (finding.item, finding.row, finding.column)
             verdict(self.printed(*key), finding)  # fail in the cell that made a bad finding
             self._findings[(*key, finding.reading)] = finding
+
+    def define(self, *readings: Reading) -> None:
+        """Say what readings mean. Each one that is recorded, or that judges a claim, needs this."""
+        self._readings |= {reading.name: reading for reading in readings}
 
     def name_reading(self, reading: str, *places: str) -> None:
         """Name the one alternative reading that may explain whole tables, such as "Table 1"."""
@@ -98,12 +112,35 @@ class Ledger:
         reading = self._named_readings.get(place(key[0]), "") if self._named_readings else ""
         if other := self._findings.get((*key, reading)):
             found = verdict(self.printed(*key), other)
-            if found in ("reproduced", "close"):
+            if found in AGREE:
                 return OTHER_READING, f"{found.capitalize()} under the reading “{reading}”."
         for cause in CAUSES:
             if why := self._evidence.get((*key, cause)):
                 return cause, why
         return UNEXPLAINED, ""
+
+    def readings(self) -> pd.DataFrame:
+        """Each reading, and what it mends and breaks in the tables that it is named for."""
+        if undefined := {key[3] for key in self._findings} - set(self._readings):
+            raise ValueError(f"say what the readings {sorted(undefined)} mean, with `define`")
+        every = self.frame(reading=None)
+        main = every[every["reading"] == MAIN]
+        rows = []
+        for name, reading in self._readings.items():
+            places = [at for at, named in self._named_readings.items() if named == name]
+            own = every[(every["reading"] == name) & every["item"].map(place).isin(places)]
+            both = main.merge(own, on=KEY, suffixes=("", "_there"))
+            mended = both.loc[both["verdict"] == "differs", "verdict_there"]
+            agreed = both.loc[both["verdict"].isin(AGREE), "verdict_there"]
+            effects = {
+                "explains": places_in_words(places),
+                "reproduces": int((mended == "reproduced").sum()),
+                "comes_close": int((mended == "close").sum()),
+                "breaks": int((agreed == "differs").sum()),
+            }
+            rows.append({field.name: getattr(reading, field.name) for field in fields(Reading)})
+            rows[-1] |= effects
+        return pd.DataFrame(rows)
 
     def count_cause(self, *causes: str, items: Iterable[str] = ()) -> int:
         """How many results differ for one of these causes."""

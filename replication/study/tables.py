@@ -36,6 +36,15 @@ def mark(verdict: str) -> str:
     return f'<span class="verdict {verdict}" title="{verdict}">{MARKS[verdict]}</span>'
 
 
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table for the prose, aligned left."""
+    head, *body = (
+        "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+        for cells in [header, *rows]
+    )
+    return "\n".join([head, "|" + ":--|" * len(header), *body])
+
+
 def paper_table(
     rows: pd.DataFrame,
     caption: str,
@@ -113,8 +122,8 @@ def verdict_summary(rows: pd.DataFrame, groups: Labels = str) -> str:
             lines.append(f"{mark('differs')}&nbsp;{differing}&nbsp;{verb}: {cause_counts(part)}")
         return "<br>".join(filter(None, lines))
 
-    body = [f"| {title} | {counts(part)} |" for title, part in parts]
-    return "\n".join(["| Printed results | Verdicts, and why some differ |", "|:--|:--|", *body])
+    body = [[title, counts(part)] for title, part in parts]
+    return markdown_table(["Printed results", "Verdicts, and why some differ"], body)
 
 
 def data_table(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = "") -> Table:

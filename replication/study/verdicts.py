@@ -6,6 +6,7 @@ from decimal import Decimal
 
 MAIN = "main"
 VERDICTS = ("reproduced", "close", "inconclusive", "differs", "unavailable")
+AGREE = VERDICTS[:2]
 
 STANDARD_ERRORS = 3
 CLOSE_WITHIN = 0.05
