@@ -1,5 +1,6 @@
 """Tables for notebooks. A verdict is a sign from an ordinary font, as GitHub strips colours."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,10 +11,12 @@ from typing import Any
 import pandas as pd
 
 from replication.study.causes import CAUSES
-from replication.study.verdicts import VERDICTS
+from replication.study.verdicts import MAIN, VERDICTS
 
 MARKS = dict(zip(VERDICTS, ("✓", "≈", "?", "✗", "–"), strict=True))
 LEGEND = " · ".join(f"{sign} {name}" for name, sign in MARKS.items())
+#: The verdicts of the results that the site lists on its page of differences.
+GAPS = ("differs", "close")
 
 Labels = Mapping[str, str] | Callable[[str], str]
 
@@ -57,8 +60,12 @@ def paper_table(
     if rows.duplicated(["row", "column"]).any():
         raise ValueError("two ledger rows share a cell; pass one item and one reading")
     cells = {
-        (entry.row, entry.column): f"{mark(entry.verdict)}&nbsp;<b>{_ours(entry)}</b><br>"
-        f"{escape(entry.published)}"
+        (entry.row, entry.column): _keyed(
+            f"{mark(entry.verdict)}&nbsp;<b>{_ours(entry)}</b><br>{escape(entry.published)}",
+            entry,
+            row=_text(row_labels, entry.row),
+            column=_text(column_labels, entry.column),
+        )
         for entry in rows.itertuples()
     }
     # The fullest row comes first, so that columns keep the paper's order where cells are blank.
@@ -88,7 +95,7 @@ def findings_table(rows: pd.DataFrame, caption: str, labels: Sequence[str] | Non
                 escape(label),
                 "" if entry.published == "claim" else escape(entry.published),
                 "" if in_words else _ours(entry),
-                f"{mark(entry.verdict)}&nbsp;{entry.verdict}{cause}",
+                _keyed(f"{mark(entry.verdict)}&nbsp;{entry.verdict}{cause}", entry, row=label),
             ]
         )
     header = ["Result", "Printed", "Ours", "Verdict"]
@@ -150,9 +157,26 @@ def _joined(label: Any) -> str:
     return escape(", ".join(str(part) for part in parts if part is not None))
 
 
+def _text(labels: Labels, key: str) -> str:
+    return labels(key) if callable(labels) else labels.get(key, key)
+
+
 def _label(labels: Labels, key: str) -> str:
-    text = labels(key) if callable(labels) else labels.get(key, key)
-    return escape(text).replace("\n", "<br>")
+    return escape(_text(labels, key)).replace("\n", "<br>")
+
+
+def _keyed(html: str, entry: Any, **labels: str) -> str:
+    """A cell that misses the printed value, with the key and labels by which the site links it."""
+    if entry.verdict not in GAPS:
+        return html
+    data = {"key": json.dumps([entry.item, entry.row, entry.column], ensure_ascii=False)}
+    data |= {name: " ".join(label.split()) for name, label in labels.items()}
+    if entry.reading != MAIN:
+        data["reading"] = entry.reading
+    # Single quotes, as the key is full of double ones.
+    quoted = {name: escape(text, quote=False).replace("'", "&#39;") for name, text in data.items()}
+    attributes = " ".join(f"data-{name}='{text}'" for name, text in quoted.items())
+    return f"<span {attributes}>{html}</span>"
 
 
 def _ours(entry: Any) -> str:

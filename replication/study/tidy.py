@@ -1,7 +1,9 @@
 """An executed notebook, made the same from run to run and pleasant to read."""
 
 import ast
+import re
 from typing import Any
+from urllib.parse import quote
 
 import nbformat
 from nbformat import NotebookNode
@@ -14,6 +16,9 @@ METADATA = {
 }
 #: Heads each solution in the committed lesson.
 SOLUTION_LABEL = "**Solution**"
+#: A Markdown link to a heading of the same notebook.
+HEADING_LINK = re.compile(r"(?<=\]\(#)[^\s)]+(?=\))")
+_HEADING = re.compile(r"^#+ +(.+?) *$", re.MULTILINE)
 
 
 def normalise(notebook: NotebookNode) -> None:
@@ -52,6 +57,23 @@ def arrange_for_reading(notebook: NotebookNode, parameters: dict[str, Any]) -> N
         notebook.cells.append(cell)
     for index, cell in enumerate(notebook.cells):
         cell.id = f"cell-{index}"
+    _link_headings_for_jupyter(notebook)
+
+
+def slug(heading: str) -> str:
+    """A heading's name in a link, as the sources, the site and GitHub's Markdown spell it."""
+    return re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-"))
+
+
+def _link_headings_for_jupyter(notebook: NotebookNode) -> None:
+    """Jupyter keeps a heading's capitals and punctuation in its name, so a slug is dead there."""
+    prose = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+    names: dict[str, str] = {}
+    for heading in _HEADING.findall("\n".join(cell.source for cell in prose)):
+        shown = re.sub("[*`]", "", heading).replace(" ", "-")
+        names.setdefault(slug(heading), quote(shown, safe="?/:@!&'+,;="))
+    for cell in prose:
+        cell.source = HEADING_LINK.sub(lambda link: names.get(link[0], link[0]), cell.source)
 
 
 def _with_values(source: str, parameters: dict[str, Any]) -> str:
