@@ -29,9 +29,19 @@ stages:
       outs:
         - notebooks/${key}.ipynb: {cache: false}
         - figures/${key}: {cache: false}
-        - data/results/${key}.csv: {cache: false}
         - data/results/${key}: {cache: false}
         - replication/papers/outcomes/${key}: {cache: false}
+      metrics:
+        - data/results/${key}.json: {cache: false}
+      plots:
+        - data/results/${key}.csv:
+            cache: false
+            template: printed_against_ours
+            title: ${item.authors}
+            x: published
+            y: reproduced
+            x_label: Printed, without its sign
+            y_label: Ours, under the main reading
 
   comparison:
     cmd: ${run} comparison
@@ -81,5 +91,4 @@ stages:
       - data/results/claims.csv: {cache: false}
       - figures/claims.png: {cache: false}
       - figures/scoreboard.png: {cache: false}
-    metrics:
       - data/results/scoreboard.json: {cache: false}

@@ -17,7 +17,8 @@ import yaml
 from papermill.inspection import inspect_notebook
 from traitlets.config import Config
 
-from replication.study import prose, tidy
+from replication.study import pins, prose, tidy
+from replication.study.metrics import write_metrics
 from replication.study.project import project_root
 from replication.study.slides import slides_text
 from replication.study.student import CHECKS, SOLUTION, has_tag, student_copy
@@ -40,7 +41,8 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
 
     A quick run keeps the small sizes of the notebook's own parameters cell. Only a run with the
     settings of `params.yaml`, unchanged, writes over the committed outputs. A notebook with
-    solutions also gets a student's copy, and one with slides their text.
+    solutions also gets a student's copy, and one with slides their text. Prose that the numbers
+    contradict is reported, and so are a paper's verdicts that differ from the pinned ones.
     """
     root = project_root()
     source = root / "notebooks" / f"{name}.py"
@@ -57,8 +59,8 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
 
     notebook = jupytext.read(source)
     notebook.metadata = nbformat.from_dict(tidy.METADATA)
-    if quick or changes:
-        # The checks hold the prose to the committed run; an experiment is free to differ.
+    if quick:
+        # Small samples would fail many checks, and the banner says so.
         notebook.cells = [cell for cell in notebook.cells if not has_tag(cell, CHECKS)]
     try:
         prose.add_evaluation(notebook)
@@ -89,11 +91,14 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
             )
         except papermill.PapermillExecutionError as error:
             raise NotebookError(f"{name} failed:{error}") from None
-    prose.fill_in(notebook)
+    misfits = prose.fill_in(notebook)
     tidy.normalise(notebook)
     slides = slides_text(notebook)
     if quick:
         notebook.cells.insert(0, nbformat.v4.new_markdown_cell(_QUICK_BANNER))
+    if misfits:
+        notebook.cells.insert(0, nbformat.v4.new_markdown_cell(prose.misfit_notice(misfits)))
+        print(f"warning: {name}: {prose.MISFIT_HEADING}", *misfits, sep="\n  ", file=sys.stderr)
     tidy.arrange_for_reading(notebook, parameters)
 
     target = root / output_dir / "notebooks" / f"{name}.ipynb"
@@ -103,6 +108,10 @@ def run_notebook(name: str, *, quick: bool = False, changes: dict[str, Any] | No
         _write(copy, target.parent / "student" / target.name)
     if slides:
         _write(slides, target.parent / "slides" / f"{target.stem}.md")
+    if (root / "data" / "published" / f"{name}.csv").is_file():
+        write_metrics(root / output_dir, name)
+    if (root / pins.PINS / f"{name}.csv").is_file():
+        print(pins.moved_in_words(pins.moved(root, root / output_dir, name)))
     return target
 
 

@@ -7,6 +7,7 @@ import yaml
 from nbformat import read
 
 from replication.papers.scoreboard.tally import papers
+from replication.study.prose import MISFIT_HEADING
 
 ROOT = Path(__file__).parents[2]
 # A part may import only from the lines above its own.
@@ -117,6 +118,7 @@ def test_no_notebook_hides_an_output_from_nbval_or_shows_a_stray_warning(noteboo
         for cell in notebook.cells:
             assert not re.search("nbval", f"{cell.source} {cell.metadata}", re.IGNORECASE), name
             assert "{{ " not in cell.source, name
+            assert MISFIT_HEADING not in cell.source, cell.source
             assert all(output.get("name") != "stderr" for output in cell.get("outputs", [])), name
 
 

@@ -1,6 +1,6 @@
 """Re-execute every notebook under strict nbval, and judge what it regenerates.
 
-After a verdict has changed for a good reason, run this file as a script to pin the new ones.
+After a verdict has changed for a good reason, pin it with `python -m replication.study.pins`.
 """
 
 import re
@@ -17,14 +17,13 @@ from nbformat import read
 from replication.papers.scoreboard.tally import papers
 from replication.study.causes import CAUSES, place
 from replication.study.ledger import COLUMNS, KEY, read_table
+from replication.study.pins import moved
 from replication.study.project import OUTCOMES
 
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
-PINS = Path(__file__).parent / "verdicts"
 PAPERS = [paper.name for paper in papers(ROOT)]
-PINNED = [*KEY, "reading", "verdict", "cause"]
 ARTICLES = ["comparison", *PAPERS]
 LESSONS = sorted(f"course/{path.stem}" for path in ROOT.glob("notebooks/course/[0-9]*.py"))
 NBVAL = ["pytest", "--nbval", "--nbval-current-env", "-p", "no:cacheprovider", "-q"]
@@ -32,12 +31,6 @@ NBVAL = ["pytest", "--nbval", "--nbval-current-env", "-p", "no:cacheprovider", "
 
 def ledger(folder, paper):
     return read_table(folder / "data" / "results" / f"{paper}.csv")
-
-
-def changed_verdicts(folder, paper):
-    pinned, found = read_table(PINS / f"{paper}.csv"), ledger(folder, paper)[PINNED]
-    both = pinned.merge(found, "outer", indicator=True)
-    return both[both["_merge"] != "both"]
 
 
 @pytest.fixture(scope="module")
@@ -117,8 +110,8 @@ def test_every_difference_has_a_cause_and_one_reading_explains_a_table(rerun, pa
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_no_verdict_has_changed(rerun, paper):
-    changed = changed_verdicts(rerun[0], paper)
-    assert changed.empty, f"if these are right, run this file as a script:\n{changed}"
+    changed = moved(ROOT, rerun[0], paper)
+    assert changed.empty, f"if these are right, run `python -m replication.study.pins`:\n{changed}"
 
 
 def test_the_committed_results_and_figures_are_the_regenerated_ones(rerun):
@@ -148,7 +141,7 @@ def test_a_wrong_constant_fails_nbval_and_the_pins(copy_project, python, tmp_pat
     spoil(folder / "replication" / "models" / "smoothing.py", "BOUND = 2.0", "BOUND = 2.1")
     report = python(folder, env, *NBVAL, "notebooks/croux.ipynb")
     assert "Cell outputs differ" in report.stdout
-    assert "section3_constant" in set(changed_verdicts(folder, "croux")["item"])
+    assert "section3_constant" in set(moved(ROOT, folder, "croux")["item"])
 
 
 #: For a figure of the Croux notebook: the code that draws it, and a way to spoil that.
@@ -190,8 +183,3 @@ def test_an_error_of_one_percent_fails_nbval(copy_project, python, tmp_path):
     spoil(folder / "replication" / "models" / "ima.py", "shift(size,", "shift(1.01 * size,")
     report = python(folder, env, *NBVAL, "-x", "notebooks/course/3_run_lengths.ipynb")
     assert "Cell outputs differ" in report.stdout
-
-
-if __name__ == "__main__":
-    for name in PAPERS:
-        ledger(ROOT, name)[PINNED].to_csv(PINS / f"{name}.csv", index=False, lineterminator="\n")

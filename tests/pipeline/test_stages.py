@@ -63,7 +63,10 @@ def test_the_file_reader_and_the_housing_data_make_only_their_users_stale(projec
 
 
 def test_a_change_to_the_library_reaches_every_stage(project):
-    project.append("replication/schemes/cusum.py", "# edited\n")
+    project.append("replication/schemes/cusum.py", "# A comment changes no result.\n")
+    project.run("dvc", "repro", "library")
+    assert project.stale() == set()
+    project.append("replication/schemes/cusum.py", "EDITED = True\n")
     project.run("dvc", "repro", "library")
     stages = set(project.run("dvc", "stage", "list", "--name-only").split())
     assert project.stale() == stages - {"library"}

@@ -3,6 +3,7 @@ import json
 import nbformat
 import pytest
 
+from replication.study.prose import MISFIT_HEADING
 from replication.study.run import NotebookError, run_notebook
 
 SOURCE = """\
@@ -106,6 +107,34 @@ def test_a_lesson_is_arranged_for_its_readers_even_under_agg(tmp_path, monkeypat
     assert (label.source, solution.execution_count) == ("**Solution**", 3)
     slides = (path.parent / "slides" / "toy.md").read_text(encoding="utf-8")
     assert slides == "# A toy\n\n## It rises to 1000\n\n![A rising line.](figure-1)\n"
+
+
+EXPERIMENT = """\
+# %% [markdown]
+# Of {{ runs }} runs, the last is {{ range(runs)[999] }}.
+
+# %% tags=["parameters"]
+runs = 5
+
+# %% tags=["checks"]
+for least in (1, 999):
+    assert runs > least
+assert runs > 1
+assert runs == 1000, "it was a thousand"
+"""
+
+
+@pytest.mark.slow
+def test_prose_that_does_not_fit_is_reported_and_stops_nothing(tmp_path, capsys):
+    (tmp_path / "notebooks" / "toy.py").write_text(EXPERIMENT)
+    assert prose(run_notebook("toy")) == "Of 1000 runs, the last is 999."
+    assert "warning" not in capsys.readouterr().err
     (tmp_path / "params.yaml").write_text("toy: {runs: 10}")
-    with pytest.raises(NotebookError, match="AssertionError"):
-        run_notebook("toy")
+    page, warning = prose(run_notebook("toy")), capsys.readouterr().err
+    assert page.endswith("Of 10 runs, the last is (no value in this run).")
+    for text in (page, warning):
+        assert MISFIT_HEADING in text
+        assert "assert runs > least" in text
+        assert "assert runs > 1 " not in text
+        assert "it was a thousand)" in text
+        assert "range(runs)[999] (IndexError" in text
