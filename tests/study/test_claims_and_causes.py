@@ -6,20 +6,10 @@ import pytest
 from replication.papers.scoreboard.tally import count_verdicts
 from replication.study.bibliography import cite, entries, reference
 from replication.study.causes import Evidence
-from replication.study.claims import claims_table, judge
+from replication.study.differences import LEFT_OVER, Difference, grouped
 from replication.study.ledger import Ledger
+from replication.study.readings import Reading
 from replication.study.verdicts import Finding
-
-
-@pytest.mark.parametrize(
-    ("checks", "verdict"),
-    [([True, True], "holds"), ([True, False], "partly"), ([False], "fails"), ([], "untestable")],
-)
-def test_a_claim_is_judged_by_its_checks(checks, verdict):
-    claim = judge("It works", checks, "|e| is small.")
-    assert claim.verdict == verdict
-    row = f"{verdict}</span> | **It works.**<br><small>\\|e\\| is small.</small> |"
-    assert claims_table([claim]).endswith(row)
 
 
 @pytest.fixture
@@ -61,6 +51,27 @@ def test_a_table_has_one_alternative_reading(ledger):
         ledger.name_reading("rival", "Table 1")
     with pytest.raises(KeyError, match="record it first"):
         ledger.name_reading("unknown", "Table 2")
+
+
+def test_a_named_reading_is_charged_with_what_it_breaks(ledger):
+    ledger.name_reading("named", "Table 1")
+    with pytest.raises(ValueError, match="say what the readings"):
+        ledger.readings()
+    ledger.define(*(Reading(name, "A way.", True) for name in ("main", "named", "rival")))
+    effects = ledger.readings().set_index("name").loc[:, "explains":]
+    assert effects.loc["named"].tolist() == ["Table 1", 0, 1, 1]
+    assert effects.loc["rival"].tolist() == ["", 0, 0, 0]
+
+
+def test_each_difference_falls_in_one_group(ledger):
+    first = ledger.frame("table1_size")
+    differences = [Difference("A", "", first[:1]), Difference("B", "", first)]
+    groups = grouped(ledger, [*differences, Difference("Empty", "", first)])
+    assert {one.title: list(one.rows["column"]) for one in groups} == {
+        "A": ["a"],
+        "B": ["b", "c"],
+        LEFT_OVER: ["a"],
+    }
 
 
 def test_a_cause_needs_evidence():

@@ -13,6 +13,7 @@ from replication.support import style
 _CLAIM_COLORS = {
     "holds": (style.BLUE, "white"),
     "partly": (style.YELLOW, style.BLACK),
+    "depends": (style.PURPLE, style.BLACK),
     "fails": ("#B84A00", "white"),
     "untestable": (style.PALE, style.BLACK),
 }
@@ -32,20 +33,24 @@ _HEADING_LINES = 1.7
 def claims_figure(claims: pd.DataFrame, papers: list[Paper]) -> Figure:
     """A line for each claim, under its paper, with the main one first and in bold."""
     lines = len(claims) + _HEADING_LINES * len(papers)
-    figure, axes = plt.subplots(figsize=(8, _LINE_INCHES * lines))
+    figure, axes = plt.subplots(figsize=(9, _LINE_INCHES * lines))
+    axes.text(1, 1.5, "On the paper's\nown numbers", ha="right", size=9.5, color=style.GREY)
     y = 0.0
     for paper in papers:
         y += _HEADING_LINES
         axes.text(0, y - 0.2, f"{paper.authors}: {paper.topic}", size=11.5, weight="bold")
         for rank, claim in enumerate(claims[claims["paper"] == paper.name].itertuples()):
             fill, ink = _CLAIM_COLORS[claim.verdict]
-            axes.barh(y + 0.5, 0.135, 0.86, color=fill)
+            axes.barh(y + 0.5, 0.12, 0.86, color=fill)
             sign = f"{CLAIM_MARKS[claim.verdict]} {claim.verdict}"
-            axes.text(0.008, y + 0.5, sign, color=ink, va="center", size=9.5, weight="bold")
+            axes.text(0.007, y + 0.5, sign, color=ink, va="center", size=9.5, weight="bold")
             weight, size = ("normal", 10) if rank else ("bold", 9.5)
-            axes.text(0.148, y + 0.5, claim.claim, va="center", size=size, weight=weight)
+            axes.text(0.132, y + 0.5, claim.claim, va="center", size=size, weight=weight)
+            if claim.on_printed:
+                sign = f"{CLAIM_MARKS[claim.on_printed]} {claim.on_printed}"
+                axes.text(0.925, y + 0.5, sign, va="center", size=9.5, color=style.GREY)
             y += 1
-    axes.set(xlim=(0, 1), ylim=(lines, 0.7))
+    axes.set(xlim=(0, 1), ylim=(lines, 0.3))
     axes.set_axis_off()
     return figure
 
