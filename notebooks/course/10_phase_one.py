@@ -241,7 +241,7 @@ plt.show()
 #
 # Given the date, the size of the step and its standard error are those of a two-sample comparison:
 #
-# $$\hat\delta = \bar x_2 - \bar x_1, \qquad \operatorname{SE}(\hat\delta) = s\,\sqrt{\frac{1}{n_1} + \frac{1}{n_2}}, \qquad s^2 = \frac{S_1(\hat\tau)}{n - 2}.$$
+# $$\hat\delta = \bar x_2 - \bar x_1, \qquad \mathrm{SE}(\hat\delta) = s\,\sqrt{\frac{1}{n_1} + \frac{1}{n_2}}, \qquad s^2 = \frac{S_1(\hat\tau)}{n - 2}.$$
 #
 # For the date we give a **confidence set**: all the $\tau$ whose $\Lambda(\tau)$ is within some
 # margin of the peak. To find the margin, we simulate the fitted step, and see how far below the
@@ -274,7 +274,7 @@ print(f"95% confidence set for the date: {plausible.tolist()}")
 # %% [markdown] tags=["slide"]
 # ## The Nile fell by {{ -size:.0f }} ± {{ 2 * size_se:.0f }}, in {{ " or ".join(map(str, plausible)) }}
 #
-# $$\hat\delta = \bar x_2 - \bar x_1, \qquad \operatorname{SE}(\hat\delta) = s\,\sqrt{\frac{1}{n_1} + \frac{1}{n_2}}$$
+# $$\hat\delta = \bar x_2 - \bar x_1, \qquad \mathrm{SE}(\hat\delta) = s\,\sqrt{\frac{1}{n_1} + \frac{1}{n_2}}$$
 #
 # - Report the size with two standard errors, and the date as a set
 # - In simulation the best date is exactly right {{ exactly_right:.0% }} of the time
@@ -363,7 +363,7 @@ false_steps.round(1).rename_axis(columns="False steps found (%)")
 # too skewed for the usual CUSUM, but its square root is nearly normal. For a standard normal $z$,
 # integration gives
 #
-# $$E\sqrt{|z|} = \frac{2^{1/4}\,\Gamma(3/4)}{\sqrt{\pi}} = 0.822, \qquad \operatorname{Var}\sqrt{|z|} = E|z| - 0.822^2 = 0.349^2 ,$$
+# $$E\sqrt{|z|} = \frac{2^{1/4}\,\Gamma(3/4)}{\sqrt{\pi}} = 0.822, \qquad \mathrm{Var}\sqrt{|z|} = E|z| - 0.822^2 = 0.349^2 ,$$
 #
 # where $\Gamma$ is the gamma function. So in control
 #

@@ -78,7 +78,7 @@ plt.show()
 # Write $\bar x_{t-1}$ and $s_{t-1}$ for the mean and the sample SD of the first $t - 1$. The new
 # observation $x_t$ is independent of $\bar x_{t-1}$, so their variances add:
 #
-# $$\operatorname{Var}(x_t - \bar x_{t-1}) = \sigma^2\left(1 + \frac{1}{t-1}\right).$$
+# $$\mathrm{Var}(x_t - \bar x_{t-1}) = \sigma^2\left(1 + \frac{1}{t-1}\right).$$
 #
 # The **recursive residual** is this forecast error, scaled to have the variance $\sigma^2$:
 #

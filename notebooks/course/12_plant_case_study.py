@@ -309,7 +309,7 @@ plt.show()
 # It is a weighted sum of $2m$ observations, with the weights $a_i = \pm 1/m$. If $\gamma_k$ is the
 # covariance of two observations $k$ apart, then
 #
-# $$\operatorname{Var} D_t = \sum_{i=1}^{2m}\sum_{j=1}^{2m} a_i\,a_j\,\gamma_{|i-j|} .$$
+# $$\mathrm{Var}\, D_t = \sum_{i=1}^{2m}\sum_{j=1}^{2m} a_i\,a_j\,\gamma_{|i-j|} .$$
 #
 # For independent data this is the familiar $2\gamma_0/m$. We compute both from the baseline, and
 # check the formula on a long simulation of the fitted model. Then we make a **placebo check**: we

@@ -238,7 +238,7 @@ plt.show()
 #
 # In an AR(1) the difference of two neighbours has the variance
 #
-# $$\operatorname{Var}(x_t - x_{t-1}) = 2\sigma_x^2 - 2\phi\,\sigma_x^2 = 2\sigma_x^2\,(1 - \phi).$$
+# $$\mathrm{Var}(x_t - x_{t-1}) = 2\sigma_x^2 - 2\phi\,\sigma_x^2 = 2\sigma_x^2\,(1 - \phi).$$
 #
 # So $\overline{MR}/1.128$ estimates $\sigma_x \sqrt{1 - \phi}$, and not $\sigma_x$. The limits are
 # really at $3\sqrt{1 - \phi}$ process SDs, and the share of observations outside them is
@@ -250,7 +250,7 @@ plt.show()
 # %% [markdown] tags=["slide"]
 # ## The moving range underestimates the SD by the factor $\sqrt{1 - \phi}$
 #
-# $$\operatorname{Var}(x_t - x_{t-1}) = 2\sigma_x^2\,(1 - \phi)$$
+# $$\mathrm{Var}(x_t - x_{t-1}) = 2\sigma_x^2\,(1 - \phi)$$
 #
 # The share of observations outside the limits is therefore
 #

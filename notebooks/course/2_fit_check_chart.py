@@ -105,7 +105,7 @@ for p, (coefficients, residuals) in fits.items():
 # $\sigma^2/(n\,\sigma_x^2)$, where $\sigma_x$ is the SD of the regressor. For an AR(1), Lesson 1 found
 # $\sigma_x^2 = \sigma^2/(1 - \phi^2)$, so the standard error is
 #
-# $$\operatorname{SE}(\hat\phi) \approx \sqrt{\frac{1 - \phi^2}{n}} .$$
+# $$\mathrm{SE}(\hat\phi) \approx \sqrt{\frac{1 - \phi^2}{n}} .$$
 #
 # A longer calculation shows that a positive $\phi$ is also underestimated, by about $(1 + 3\phi)/n$ on average. We check
 # both results on 2,000 simulated series of 100 observations.
@@ -119,7 +119,7 @@ print(f"bias:           simulated {estimates.mean() - 0.6:.3f}, theory {-(1 + 3 
 # %% [markdown] tags=["slide"]
 # ## A hundred observations fix φ = 0.6 only to within ±{{ 2 * estimates.std():.2f }}
 #
-# $$\operatorname{SE}(\hat\phi) \approx \sqrt{\frac{1 - \phi^2}{n}}$$
+# $$\mathrm{SE}(\hat\phi) \approx \sqrt{\frac{1 - \phi^2}{n}}$$
 #
 # - The formula gives 0.080, and 2,000 simulated fits give {{ estimates.std():.3f }}
 # - A positive $\phi$ is also underestimated, by about $(1 + 3\phi)/n$

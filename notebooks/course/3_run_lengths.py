@@ -116,7 +116,7 @@ plt.show()
 # To set the limit $c$ we need the SD of $Q_t$. The residual of $j$ steps ago has the weight $\gamma(1 - \gamma)^j$, and
 # the residuals are independent with the variance 1, so
 #
-# $$\operatorname{Var}(Q_t) = \gamma^2 \sum_{j=0}^{t-1} (1 - \gamma)^{2j} = \frac{\gamma}{2 - \gamma}\left(1 - (1 - \gamma)^{2t}\right).$$
+# $$\mathrm{Var}(Q_t) = \gamma^2 \sum_{j=0}^{t-1} (1 - \gamma)^{2j} = \frac{\gamma}{2 - \gamma}\left(1 - (1 - \gamma)^{2t}\right).$$
 #
 # The last factor soon reaches 1. The usual limit is therefore a multiple $L$, a little under 3, of the long-run SD:
 #

@@ -63,7 +63,7 @@ plt.show()
 # climbs by $\beta$ at each step. In the long run the forecast must climb just as fast, so the mean of its
 # move $\lambda \hat e_t$ must be $\beta$:
 #
-# $$\operatorname{E}[\hat e_t] = \beta / \lambda .$$
+# $$\mathrm{E}[\hat e_t] = \beta / \lambda .$$
 #
 # The forecast is always behind, and a CUSUM takes that lag for a shift.
 #
@@ -233,7 +233,7 @@ print(f"echo {echo:.1f}, theory {-0.4 * (1 + 0.2) * 15:.1f}")
 # **masking**. An estimate is **robust** if a few wild values cannot move it far, and the median is the
 # simplest example. Half of all normal residuals lie within $0.6745\,\sigma$ of zero, so
 #
-# $$\hat\sigma = \frac{\operatorname{median} |\hat e_t|}{0.6745}$$
+# $$\hat\sigma = \frac{\mathrm{median}\, |\hat e_t|}{0.6745}$$
 #
 # estimates the SD, however wild the wild values are. Here one of 100 simulated residuals, of SD 1, is replaced.
 
@@ -253,7 +253,7 @@ for outlier in (0, 10, 100):
 #
 # The median does not care how wild it is:
 #
-# $$\hat\sigma = \frac{\operatorname{median} |\hat e_t|}{0.6745}$$
+# $$\hat\sigma = \frac{\mathrm{median}\, |\hat e_t|}{0.6745}$$
 
 # %% [markdown]
 # The estimate from the median hardly moves, though it is the less precise of the two on clean data (Exercise 3).
@@ -346,7 +346,7 @@ line_fits.round(3)
 # lingers, and its total effect is $1 + \phi + \phi^2 + \dots = 1/(1 - \phi)$ times its size. For a large $n$, the SD of that total, $\sigma/(1 - \phi)$,
 # takes the place of $\sigma_w$:
 #
-# $$\operatorname{SE}(\hat\beta) \approx \frac{\sigma}{1 - \phi} \sqrt{\frac{12}{n^3}} .$$
+# $$\mathrm{SE}(\hat\beta) \approx \frac{\sigma}{1 - \phi} \sqrt{\frac{12}{n^3}} .$$
 
 # %%
 slopes = [fit_line_ar1(tool.simulate(200, rng))[1] for _ in range(1000)]

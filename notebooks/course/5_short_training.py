@@ -143,7 +143,7 @@ plt.show()
 # at the rate $f(3) / (1 - \Phi(3)) = 3.28$, where $f$ is the normal density. So the natural logarithm of the ARL rises by
 # $3.28 \times 3\varepsilon$, and
 #
-# $$\operatorname{SD}(\log \text{ARL}_0) \approx \frac{3 \times 3.28}{\sqrt{2n}} \approx \frac{7}{\sqrt{n}} .$$
+# $$\mathrm{SD}(\log \text{ARL}_0) \approx \frac{3 \times 3.28}{\sqrt{2n}} \approx \frac{7}{\sqrt{n}} .$$
 #
 # To know the ARL to within a standard error of 10% would take about 5,000 observations. Here are the true in-control ARLs
 # of 10,000 simulated engineers for each size of sample.
@@ -167,7 +167,7 @@ spread.iloc[:, :4].round().astype(int).join(spread.iloc[:, 4:].round(2))
 # %% [markdown] tags=["slide"]
 # ## More data helps, but slowly
 #
-# $$\operatorname{SD}(\log \text{ARL}_0) \approx 7 / \sqrt{n}$$
+# $$\mathrm{SD}(\log \text{ARL}_0) \approx 7 / \sqrt{n}$$
 #
 # | Observations $n$ | 10% quantile of the ARL₀ | 90% quantile |
 # |--:|--:|--:|
@@ -182,7 +182,7 @@ spread.iloc[:, :4].round().astype(int).join(spread.iloc[:, 4:].round(2))
 # $s\sqrt{1 + 1/n}$, it has Student's $t$ distribution with $n - 1$ degrees of freedom, whose distribution function we write $T_{n-1}$. The
 # false-alarm rate, averaged over all engineers, is therefore
 #
-# $$\operatorname{E}[p] = 2 \left[ 1 - T_{n-1}\!\left( \frac{3}{\sqrt{1 + 1/n}} \right) \right] .$$
+# $$\mathrm{E}[p] = 2 \left[ 1 - T_{n-1}\!\left( \frac{3}{\sqrt{1 + 1/n}} \right) \right] .$$
 
 # %%
 average_rate = np.mean(1 / true_arl(*mean_and_sd(rng.standard_normal((100_000, 25)))))
@@ -192,7 +192,7 @@ print(f"simulated {average_rate:.3%}, theory {by_theory:.3%}, promised 0.270%")
 # %% [markdown] tags=["slide"]
 # ## On average, 25 observations give {{ by_theory / 0.0027:.1f }} times the promised false alarms
 #
-# $$\operatorname{E}[p] = 2 \left[ 1 - T_{n-1}\!\left( \frac{3}{\sqrt{1 + 1/n}} \right) \right]$$
+# $$\mathrm{E}[p] = 2 \left[ 1 - T_{n-1}\!\left( \frac{3}{\sqrt{1 + 1/n}} \right) \right]$$
 #
 # - $T_{n-1}$ is Student's distribution function, and $p$ is a chart's false-alarm rate.
 # - Theory gives {{ by_theory:.2% }} and simulation {{ average_rate:.2% }}, against the promised 0.27%.

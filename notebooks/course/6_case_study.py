@@ -175,7 +175,7 @@ plt.show()
 #
 # For a given $\tau$ this is a regression through the origin. Least squares gives the size and its standard error,
 #
-# $$\hat\delta = \frac{\sum_j u_j z_{\tau + j}}{\sum_j u_j^2}, \qquad \operatorname{SE}(\hat\delta) = \frac{1}{\sqrt{\sum_j u_j^2}},$$
+# $$\hat\delta = \frac{\sum_j u_j z_{\tau + j}}{\sum_j u_j^2}, \qquad \mathrm{SE}(\hat\delta) = \frac{1}{\sqrt{\sum_j u_j^2}},$$
 #
 # and the fitted step lowers the sum of squared residuals by
 #
@@ -346,14 +346,14 @@ pair[["published", "paper_se"]].round(1)
 # Always ask for the standard error. If each observation signals with a small probability $p$, the run length is geometric. Its mean is $1/p$ and its
 # SD is $\sqrt{1 - p}\,/p$, which is almost the same. So an in-control ARL that is the average of $N$ simulated runs has
 #
-# $$\operatorname{SE} \approx \text{ARL} / \sqrt{N} .$$
+# $$\mathrm{SE} \approx \text{ARL} / \sqrt{N} .$$
 #
 # That is 3% for 1,000 runs, whatever number of digits is printed. Fitted parameters or a fading shift can make it larger.
 
 # %% [markdown] tags=["slide"]
 # ## Check 1: test the symmetries, with a standard error in hand
 #
-# $$\operatorname{SE} \approx \text{ARL} / \sqrt{N} \quad \text{for } N \text{ runs}$$
+# $$\mathrm{SE} \approx \text{ARL} / \sqrt{N} \quad \text{for } N \text{ runs}$$
 #
 # - A shift up and the same shift down must have the same ARL.
 # - One table prints {{ pair["published"].iloc[0] }} and {{ pair["published"].iloc[1] }}. That is suspicious, but we searched many pairs.

@@ -129,14 +129,14 @@ widened.round(2)
 # To see a small shift we must average. A **batch mean** $\bar x$ is the mean of $m$ consecutive observations, and the batches do not
 # overlap. Its variance is the average of the $m^2$ covariances between them. Of these, $m$ have the lag 0 and $2(m - k)$ have the lag $k$, so
 #
-# $$\operatorname{Var}(\bar x) = \frac{\sigma_x^2}{m}\left(1 + 2\sum_{k=1}^{m-1}\left(1 - \frac{k}{m}\right)\rho_k\right).$$
+# $$\mathrm{Var}(\bar x) = \frac{\sigma_x^2}{m}\left(1 + 2\sum_{k=1}^{m-1}\left(1 - \frac{k}{m}\right)\rho_k\right).$$
 #
 # For an AR(1) and a large $m$, the bracket tends to $(1 + \phi)/(1 - \phi)$. At $\phi = 0.8$ that is 9, so nine observations are worth
 # one independent one, and the familiar $\sigma_x/\sqrt{m}$ is three times too small.
 #
 # Batching has a second benefit. Summing $\phi^k$ over the pairs with one member in each of two neighbouring batches gives
 #
-# $$\operatorname{Cov}(\bar x_1, \bar x_2) = \frac{\sigma_x^2\,\phi}{m^2}\left(\frac{1 - \phi^m}{1 - \phi}\right)^2 ,$$
+# $$\mathrm{Cov}(\bar x_1, \bar x_2) = \frac{\sigma_x^2\,\phi}{m^2}\left(\frac{1 - \phi^m}{1 - \phi}\right)^2 ,$$
 #
 # which shrinks faster than the variance does. So long batches are nearly independent, and an ordinary chart suits them. A rule that
 # needs no model is to raise $m$ until the lag-1 autocorrelation of the batch means is down to 0.1, and to take the limits from the sample SD
@@ -146,7 +146,7 @@ widened.round(2)
 # %% [markdown] tags=["slide"]
 # ## The mean of correlated observations varies more than $\sigma_x^2/m$
 #
-# $$\operatorname{Var}(\bar x) = \frac{\sigma_x^2}{m}\left(1 + 2\sum_{k=1}^{m-1}\left(1 - \frac{k}{m}\right)\rho_k\right)$$
+# $$\mathrm{Var}(\bar x) = \frac{\sigma_x^2}{m}\left(1 + 2\sum_{k=1}^{m-1}\left(1 - \frac{k}{m}\right)\rho_k\right)$$
 #
 # - For an AR(1), the bracket tends to $(1 + \phi)/(1 - \phi)$
 # - At φ = 0.8, nine observations are worth one independent one
@@ -215,7 +215,7 @@ plt.show()
 #
 # In its variance, the pairs of terms that are $k$ steps apart add $2(1 - \gamma)^k \rho_k$ times as much as the squares do. In the long run, therefore,
 #
-# $$\operatorname{Var}(Q_t) = \sigma_x^2\,\frac{\gamma}{2 - \gamma}\left(1 + 2\sum_{k \ge 1} (1 - \gamma)^k \rho_k\right)
+# $$\mathrm{Var}(Q_t) = \sigma_x^2\,\frac{\gamma}{2 - \gamma}\left(1 + 2\sum_{k \ge 1} (1 - \gamma)^k \rho_k\right)
 # = \sigma_x^2\,\frac{\gamma}{2 - \gamma}\cdot\frac{1 + \phi(1 - \gamma)}{1 - \phi(1 - \gamma)} ,$$
 #
 # where the last form is for the AR(1). Limits at a multiple of this SD give the **EWMAST chart**, the EWMA for stationary processes of
@@ -486,7 +486,7 @@ plt.show()
 #
 # **Exercise 1.** Widened limits need $\sigma_x$. Simulate 2,000 Phase I samples of 50 observations each, for $\phi = 0$ and for $\phi = 0.9$, and
 # find the mean of the sample variance, whose true value is 1. Explain the result by the variance of a batch mean, using
-# $E(s^2) = \frac{n}{n-1}\left(\sigma_x^2 - \operatorname{Var}(\bar x)\right)$ for the sample variance $s^2$ of $n$ observations.
+# $E(s^2) = \frac{n}{n-1}\left(\sigma_x^2 - \mathrm{Var}(\bar x)\right)$ for the sample variance $s^2$ of $n$ observations.
 
 # %% tags=["solution"]
 variances = {}

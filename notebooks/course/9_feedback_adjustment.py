@@ -185,7 +185,7 @@ print(f"The output equals the shocks: {np.allclose(output, shocks)}")
 #
 # Their variances form a geometric series, whose sum is
 #
-# $$\operatorname{Var}(y_t) = \sigma^2 \left[ 1 + \frac{(G - \lambda)^2}{G\,(2 - G)} \right] .$$
+# $$\mathrm{Var}(y_t) = \sigma^2 \left[ 1 + \frac{(G - \lambda)^2}{G\,(2 - G)} \right] .$$
 #
 # We check the formula on 50,000 simulated observations for each point.
 
@@ -279,8 +279,8 @@ replay.round(2)
 # $\delta\sigma$ to the disturbance. The first output after it is too high by the whole step. The
 # controller takes back the share $G$ of what is left at every observation, so $j$ observations later
 #
-# $$\operatorname{E}[y] = \delta\sigma\,(1 - G)^j, \qquad
-#   \operatorname{E}[u] = -\delta\sigma \left[ 1 - (1 - G)^j \right],$$
+# $$\mathrm{E}[y] = \delta\sigma\,(1 - G)^j, \qquad
+#   \mathrm{E}[u] = -\delta\sigma \left[ 1 - (1 - G)^j \right],$$
 #
 # where $u$ is the input in force at that observation. We average 500 simulated loops to check this.
 
