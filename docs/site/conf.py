@@ -2,13 +2,19 @@
 
 project = html_title = "Control charts on autocorrelated data"
 author = "the control-chart-replication developers"
-extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = [
+    "myst_nb",
+    "sphinx-mathjax-offline",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "replication.site.reference",
+]
 exclude_patterns = ["notebooks/course/slides", "notebooks/course/student"]
 
 nb_execution_mode = "off"
 nb_code_prompt_show, nb_code_prompt_hide = "code", "hide code"
-myst_enable_extensions = ["amsmath", "dollarmath"]
-myst_heading_anchors = 3
+myst_enable_extensions = ["amsmath", "attrs_block", "dollarmath"]
+myst_heading_anchors = 4
 
 default_role = "literal"
 autodoc_member_order = "bysource"
@@ -28,4 +34,4 @@ html_copy_source = False
 html_show_copyright = False
 html_static_path = ["static"]
 html_css_files = ["site.css"]
-html_js_files = ["source-line.js"]
+html_js_files = ["figures.js", "folds.js", "search.js", "source-line.js", "wide.js"]

@@ -9,8 +9,9 @@ from pathlib import Path
 import nbformat
 from sphinx.cmd.build import build_main
 
+from replication.papers.scoreboard.tally import papers
 from replication.site.decks import link_decks, write_decks
-from replication.site.differences import differences_page
+from replication.site.differences import Differences
 from replication.site.explorer import explorer_page, results_script
 from replication.site.home import home_page, references_page
 from replication.site.pages import article_page, lesson_page
@@ -23,20 +24,26 @@ def assemble(root: Path, source: Path) -> None:
     shutil.copytree(root / "docs" / "site", source)
     shutil.copytree(root / "docs", source / "docs", ignore=shutil.ignore_patterns("site"))
     shutil.copytree(root / "data", source / "data")
-    shutil.copy(root / "figures" / "scoreboard.png", source)
+    shutil.copytree(root / "figures", source / "figures")
     unwanted = shutil.ignore_patterns("*.py", ".*")
     shutil.copytree(root / "notebooks", source / "notebooks", ignore=unwanted)
     links = SourceLinks()
+    differences = {paper.name: Differences(root, paper) for paper in papers(root)}
     for path in (source / "notebooks").glob("*.ipynb"):
-        nbformat.write(article_page(nbformat.read(path, 4), links), path)
+        page = article_page(nbformat.read(path, 4), links)
+        if path.stem in differences:
+            differences[path.stem].link_cells(page)
+        nbformat.write(page, path)
     links.write_pages(source / "source")
     menu = "\n".join(f"notebooks/course/{name}" for name in _arrange_course(source))
     index = (source / "index.md").read_text(encoding="utf-8").replace("{{ lessons }}", menu)
-    guide = (source / "docs" / "teaching.md").read_text(encoding="utf-8")
+    for path in (source / "docs").rglob("*.md"):
+        to_root = "../" * (len(path.relative_to(source).parts) - 1)
+        path.write_text(link_decks(path.read_text(encoding="utf-8"), to_root), encoding="utf-8")
+    introduction = (source / "differences.md").read_text(encoding="utf-8")
     generated = {
         "index": home_page(index, root),
-        "docs/teaching": link_decks(guide, to_root="../"),
-        "differences": differences_page(root),
+        "differences": "\n\n".join([introduction, *(d.section() for d in differences.values())]),
         "references": references_page(),
     }
     for name, text in generated.items():

@@ -10,6 +10,8 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from sphinx_revealjs.utils import get_revealjs_path
 
+from replication.study.slides import NAMED_FIGURE
+
 #: Where the decks are on the site, beside the MathJax that its pages use.
 DECKS = "_static/slides"
 
@@ -53,7 +55,7 @@ def write_decks(course: Path, target: Path) -> None:
 
 
 def deck(name: str, text: str, lesson: nbformat.NotebookNode) -> str:
-    """The page that shows `text`, whose `figure-N` is the Nth picture of the executed lesson."""
+    """The page that shows `text`, with the pictures of the executed lesson that it names."""
     outputs = (out.get("data", {}) for cell in lesson.cells for out in cell.get("outputs", []))
     pictures = [data["image/png"].strip() for data in outputs if "image/png" in data]
 
@@ -61,17 +63,16 @@ def deck(name: str, text: str, lesson: nbformat.NotebookNode) -> str:
         number = int(match[1])
         if not 1 <= number <= len(pictures):
             raise ValueError(f"lesson {name} has no figure {number} for its slides; run it again")
-        return f'<img src="data:image/png;base64,{pictures[number - 1]}"'
+        return f"![{match[2]}](data:image/png;base64,{pictures[number - 1]})"
 
     title, _, body = text.partition("\n")
     markdown = MarkdownIt("commonmark").enable("table")
     markdown.use(dollarmath_plugin, double_inline=True, renderer=_for_mathjax)
-    html = markdown.render(body)
+    html = markdown.render(NAMED_FIGURE.sub(figure, body))
     # A slide's links are written as the lesson's are.
     html = re.sub(
         r'href="(?!\w+:)([^"#]+)\.(?:ipynb|md)', r'href="../../notebooks/course/\1.html', html
     )
-    html = re.sub(r'<img src="figure-(\d+)"', figure, html)
     slides = "\n".join(
         f'<section><div class="slide">\n{slide}</div></section>'
         for slide in re.split("(?=<h2>)", html)[1:]

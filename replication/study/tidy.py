@@ -18,7 +18,7 @@ METADATA = {
 SOLUTION_LABEL = "**Solution**"
 #: A Markdown link to a heading of the same notebook.
 HEADING_LINK = re.compile(r"(?<=\]\(#)[^\s)]+(?=\))")
-_HEADING = re.compile(r"^#+ +(.+?) *$", re.MULTILINE)
+HEADING = re.compile(r"^#+ +(.+?) *$", re.MULTILINE)
 
 
 def normalise(notebook: NotebookNode) -> None:
@@ -69,7 +69,7 @@ def _link_headings_for_jupyter(notebook: NotebookNode) -> None:
     """Jupyter keeps a heading's capitals and punctuation in its name, so a slug is dead there."""
     prose = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
     names: dict[str, str] = {}
-    for heading in _HEADING.findall("\n".join(cell.source for cell in prose)):
+    for heading in HEADING.findall("\n".join(cell.source for cell in prose)):
         shown = re.sub("[*`]", "", heading).replace(" ", "-")
         names.setdefault(slug(heading), quote(shown, safe="?/:@!&'+,;="))
     for cell in prose:

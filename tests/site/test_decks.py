@@ -38,7 +38,7 @@ def test_a_deck_has_its_maths_and_figures_fits_and_prints_a_slide_a_page(page, s
     assert page.locator("mjx-merror").count() == 0
     assert not re.search(r"\$|\\[(\[a-z]", page.locator(".slides").text_content())
     widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
-    assert len(widths) == text.count("](figure-")
+    assert len(widths) == text.count("\n> Figure ")
     assert min(widths) > 0
     for link in re.findall('href="(.+?)"', path.read_text(encoding="utf-8")):
         assert re.match(r"https?:|\?", link) or (path.parent / link.split("#")[0]).is_file()
@@ -71,9 +71,9 @@ def test_text_shrinks_a_little_and_a_slide_that_is_still_too_full_is_noticed(pag
 def test_a_slide_gets_the_figure_that_it_names():
     outputs = [nbformat.v4.new_output("display_data", {"image/png": png}) for png in ("AA", "BB")]
     lesson = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(outputs=outputs)])
-    assert 'base64,BB" alt="Two"' in deck("one", "# T\n## S\n![Two](figure-2)", lesson)
+    assert 'base64,BB" alt="Two"' in deck("one", "# T\n## S\n> Figure 2 of the lesson: Two", lesson)
     with pytest.raises(ValueError, match="no figure 3"):
-        deck("one", "# T\n## S\n![Three](figure-3)", lesson)
+        deck("one", "# T\n## S\n> Figure 3 of the lesson: Three", lesson)
 
 
 def test_the_menu_has_the_lessons_in_order(page, site):

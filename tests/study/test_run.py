@@ -106,7 +106,7 @@ def test_a_lesson_is_arranged_for_its_readers_even_under_agg(tmp_path, monkeypat
     assert '"y": [0.0, 1000.0]' in figure.outputs[0].data["text/plain"]
     assert (label.source, solution.execution_count) == ("**Solution**", 3)
     slides = (path.parent / "slides" / "toy.md").read_text(encoding="utf-8")
-    assert slides == "# A toy\n\n## It rises to 1000\n\n![A rising line.](figure-1)\n"
+    assert slides == "# A toy\n\n## It rises to 1000\n\n> Figure 1 of the lesson: A rising line.\n"
 
 
 EXPERIMENT = """\
