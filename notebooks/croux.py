@@ -3,64 +3,76 @@
 #
 # {{ reference("croux2010") }}
 #
-# Sales, prices and other business series drift, so a control chart with a fixed centre line does
-# not suit them. A chart of **forecast errors** works: forecast each observation from those before
-# it, and raise an alarm when the miss is too large. But an outlier harms such a chart twice. In the
-# training data it widens the limits. In the monitored data it drags the forecast along, so that
-# the good observations after it look bad. The paper proposes a *robust* chart to cure both, and
-# compares it with the *standard* one.
+# Business series drift, so they are charted by their **forecast errors**: forecast each observation
+# from those before it, and signal when the miss is too large. An outlier harms such a chart twice.
+# In the training data it widens the limits. In the monitored data it drags the forecast along, so
+# that the good observations after it look bad. The paper proposes a robust Holt-Winters chart (RHW)
+# to cure both, and compares it with the standard one (HW). A chart's **size** is its rate of false
+# alarms, and its **power** is the share of outliers that it flags.
+#
+# {{ report.headline }}
+#
+# *The main claim holds. As outliers enter $n = 100$ training observations, HW loses much power and
+# most of its size (left), while RHW keeps far more of both (right). Built as the paper describes it
+# (blue), RHW signals more often than printed (black). The best fit (orange) departs from the text.*
 #
 # ## What replicates
 #
 # {{ claims_table(claims) }}
 #
-# The robust chart does resist outliers. Built as the paper describes it, however, it pays for this
-# with more false alarms than the paper reports. The excess on clean data comes from the way in which
-# it tunes its forecasts, and is smaller after longer training. The rule behind each verdict is given below, with
-# the results that it judges.
-#
-# Few of the paper's printed numbers come out the same:
+# The printed numbers fare less well than the claims. **Our main reading reproduces
+# {{ matches(robust_cells) }} robust cells of Tables 1 and 2.** A *reading* is one way to settle what the
+# paper leaves open. The main one follows the text, and it alone is counted here.
 #
 # {{ verdict_summary(ledger.frame(), GROUPS) }}
 #
 # A result is *reproduced* if it is within three Monte Carlo standard errors, ours and the paper's
 # combined, plus rounding. It is *close* if it misses that but is within 5%, and *unavailable* if we
-# lack the paper's data. A **reading** is one interpretation of the paper. Our main reading follows
-# the text, and it alone is counted. "Other reading" means that a result is reproduced or close under
-# an alternative that departs from the text, and that was found by searching for a match.
+# lack the paper's data. "Other reading" means that it agrees under a reading that departs from the
+# text, and that we found by searching for a match.
 
 # %% tags=["parameters"]
 seed = 1
-runs = 1000  # simulated series for each cell
+runs = 1000  # simulated series for the main and the best-fitting readings
 housing_file = None  # a file with the housing completions; see "The housing example"
 output_dir = "build/quick"
 
 # %%
 import numpy as np
 import pandas as pd
+from scipy.stats import norm
 
 from replication.papers.croux import figures, findings, housing, readings, study
-from replication.papers.croux.claims import ALIKE, ALIKE_POWER, RESISTS, judge_claims
+from replication.papers.croux.claims import (
+    clean_data_claims,
+    housing_claim,
+    table1_claims,
+    table2_claims,
+)
 from replication.papers.croux.housing_file import load_housing
 from replication.papers.croux.outlier_echo import outlier_echo
 from replication.papers.croux.presentation import (
     GROUPS,
+    clean_sizes,
     column_label,
     compare_readings,
     largest_gap,
     matches,
+    remarks_table,
     section5_table,
     spread_of_scales,
-    table1_in_one,
 )
 from replication.study.bibliography import cite, reference, references
-from replication.study.claims import claims_table
+from replication.study.claim_tables import claims_table, firmness_table, readings_table, rules_table
+from replication.study.differences import Difference, differences_table
 from replication.study.report import Report
 from replication.study.tables import LEGEND, data_table, paper_table, verdict_summary
 
 report = Report("croux", output_dir)
 ledger = report.ledger
+ledger.define(*readings.ALL)
 ledger.record([findings.constant_finding()])
+printed_c = ledger.printed("section3_constant", "k=2", "c_k")
 series = load_housing(report.root, housing_file)
 
 # %% [markdown]
@@ -72,15 +84,14 @@ series = load_housing(report.root, housing_file)
 # smoothing (HW) keeps a level $\alpha_t$ and a trend $\beta_t$, and forecasts the next observation by
 # their sum. The forecast error $e_t = y_t - (\alpha_{t-1} + \beta_{t-1})$ then corrects both:
 #
-# $$\alpha_t = \alpha_{t-1} + \beta_{t-1} + \lambda_1 e_t, \qquad
-#   \beta_t = \beta_{t-1} + \lambda_1 \lambda_2 e_t .$$
+# $$\begin{aligned} \alpha_t &= \alpha_{t-1} + \beta_{t-1} + \lambda_1 e_t, \\
+#   \beta_t &= \beta_{t-1} + \lambda_1 \lambda_2 e_t . \end{aligned}$$
 #
-# A least-squares line through the first $m$ observations, the *start-up*, gives $\alpha_m$ (its
-# height at time $m$) and $\beta_m$ (its slope). The level weight $\lambda_1$ and the trend weight
-# $\lambda_2$ are chosen to minimise $S$, the root mean square of the training errors
-# $e_{m+1}, \dots, e_n$. We try 0.1, 0.2, ..., 0.9 for each. After training, the weights and $S$ stay
-# fixed, and the chart raises an alarm when $|e_t| > 1.96\,S$. That should happen at 5% of the good
-# observations.
+# A least-squares line through the first $m$ observations, the *start-up*, gives $\alpha_m$ and
+# $\beta_m$. The level weight $\lambda_1$ and the trend weight $\lambda_2$ minimise $S$, the root mean
+# square of the training errors $e_{m+1}, \dots, e_n$. The paper does not say how they are searched;
+# we try 0.1, 0.2, ..., 0.9 for each. After training, the weights and $S$ stay fixed, and the chart
+# signals when $|e_t| > 1.96\,S$. Its size should then be 0.05.
 #
 # ### The robust chart
 #
@@ -95,74 +106,65 @@ series = load_housing(report.root, housing_file)
 #
 # $$\sigma_t^2 = \left[0.3\,\rho(e_t/\sigma_{t-1}) + 0.7\right]\sigma_{t-1}^2 ,$$
 #
-# through a loss $\rho$ that is bounded, so that an outlier cannot inflate the scale much. The paper
-# leaves $\rho$ to the work that it cites, and we take Tukey's biweight (see the assumptions at the end):
+# through a bounded loss $\rho$, so that an outlier cannot inflate the scale much. The paper leaves
+# $\rho$ to the work that it cites, and we take Tukey's biweight:
 #
-# $$\rho(x) = \begin{cases} 2.5153\left[1 - (1 - x^2/4)^3\right] & \text{if } |x| \le 2, \\
-#   2.5153 & \text{otherwise.} \end{cases}$$
+# $$\rho(x) = b \left[1 - \max(0,\, 1 - x^2/4)^3\right] .$$
 #
-# The factor gives $\rho$ a mean of one when $x$ is standard normal. The level and the trend are then
-# corrected by $e_t$ clipped to $\pm 2\sigma_t$. The chart itself still sees the whole error.
+# The factor $b = {{ b:.4f }}$ gives $\rho$ a mean of one when $x$ is standard normal. The level and the
+# trend are then corrected by $e_t$ clipped to $\pm 2\sigma_t$. The chart still sees the whole error.
 #
 # **3. A $\tau$ scale replaces $S$**, both to choose the weights and to set the limits
 # $\pm 1.96\,\tau$. With $s_0$ the median of the absolute training errors,
 #
 # $$\tau^2 = \frac{c}{n - m} \sum_{t=m+1}^{n} \min(e_t^2,\, 4 s_0^2) .$$
 #
-# The factor $c$ makes $\tau$ the SD of normal errors. We derive
-# {{ ledger.ours("section3_constant", "k=2", "c_k"):.5f }}, and the paper prints
-# {{ ledger.printed("section3_constant", "k=2", "c_k") }}.
-#
-# ### Both charts in NumPy
-
+# The factor $c$ makes $\tau$ the SD of normal errors. We derive {{ c:.5f }}, and the paper prints
+# {{ printed_c }}.
 
 # %% tags=["method"]
+Z, MAD = norm.ppf(0.975), norm.ppf(0.75)  # 1.96, and 1 / 1.4826
+WEIGHTS = np.array([(i / 10, j / 10) for i in range(1, 10) for j in range(1, 10)])
+
+
+def biweight(x):
+    return 1 - np.maximum(0, 1 - x**2 / 4) ** 3
+
+
+b = 1 / (norm.expect(biweight, lb=-2, ub=2) + 2 * norm.sf(2))
+cut = 2 * MAD
+c = 1 / (norm.expect(np.square, lb=-cut, ub=cut) + cut**2 * 2 * norm.sf(cut))
+
+
 def forecast_errors(y, level_weight, trend_weight, robust, m=10):
+    """The errors after the start-up. Arrays of weights give a column for each pair."""
     time, first = np.arange(1 - m, 1), y[:m]  # the start-up ends at time 0
     trend, level = np.polyfit(time, first, 1)
     if robust:
         slopes = [np.delete(first - first[i], i) / np.delete(time - time[i], i) for i in range(m)]
         trend = np.median(np.median(slopes, axis=1))
         level = np.median(first - trend * time)
-        sigma = 1.4826 * np.median(np.abs(first - level - trend * time))
-    errors = []
+        sigma = np.median(np.abs(first - level - trend * time)) / MAD
+    level, errors = np.full(np.shape(level_weight), level), []
     for observation in y[m:]:
         error = observation - (level + trend)
         errors.append(error)
         if robust:
-            rho = 2.5153 * (1 - max(0, 1 - (error / sigma) ** 2 / 4) ** 3)
-            sigma *= np.sqrt(0.3 * rho + 0.7)
+            sigma = sigma * np.sqrt(0.3 * b * biweight(error / sigma) + 0.7)
             error = np.clip(error, -2 * sigma, 2 * sigma)
-        level += trend + level_weight * error
-        trend += level_weight * trend_weight * error
+        level = level + trend + level_weight * error
+        trend = trend + level_weight * trend_weight * error
     return np.array(errors)
 
 
-def chart(y, n, robust):
-    """Train on y[:n]. Returns the weights, the limit, and the errors of the later observations."""
-    scales = {}
-    for weights in [(i / 10, j / 10) for i in range(1, 10) for j in range(1, 10)]:
-        e = forecast_errors(y[:n], *weights, robust)
-        tau_squared = 1.40435 * np.mean(np.minimum(e**2, 4 * np.median(np.abs(e)) ** 2))
-        scales[weights] = np.sqrt(tau_squared if robust else np.mean(e**2))
-    best = min(scales, key=scales.get)
-    return best, 1.96 * scales[best], forecast_errors(y, *best, robust)[n - len(y) :]
+def alarms(training, test, robust):
+    """Choose the weights and the limits on `training`, and chart `test`."""
+    e = forecast_errors(training, *WEIGHTS.T, robust)
+    squares = c * np.minimum(e**2, 4 * np.median(np.abs(e), axis=0) ** 2) if robust else e**2
+    scales = np.sqrt(squares.mean(axis=0))  # tau or S, for each pair of weights
+    errors = forecast_errors(np.r_[training, test], *WEIGHTS[scales.argmin()], robust)
+    return np.abs(errors[-len(test) :]) > Z * scales.min()
 
-
-# %% [markdown]
-# The rest of this page uses the library's compiled version of the same steps. To check that the two
-# agree, we chart a simulated series of 300 observations, in which every twentieth is an outlier.
-
-# %% tags=["method"]
-y = study.local_linear_trend(1, 300, np.random.default_rng(seed))[0]
-y[::20] += 5
-for method, kind in housing.MODELS.items():  # HoltWinters and RobustHoltWinters
-    weights, limit, errors = chart(y, n=100, robust=method == "RHW")
-    model = kind.fit(y[:100])
-    print(f"{method}: limit {limit:.3f} here, {1.96 * model.sigma:.3f} in the library")
-    assert weights == (model.level_weight, model.trend_weight)
-    assert np.isclose(limit, 1.96 * model.sigma, rtol=1e-4)
-    assert np.allclose(errors, model.forecast(y[100:]).errors, atol=1e-3)
 
 # %% [markdown]
 # The figure shows what clipping buys. Both charts flag the outlier. The standard forecast then chases
@@ -178,49 +180,78 @@ report.show(
 )
 
 # %% [markdown]
-# ## Size and power (Table 1)
+# ### One run of the simulation
 #
 # The simulated series follow a *local linear trend*. A true level moves each period by a slope and by
 # a normal step of SD 0.1, and the slope itself takes such steps. Each observation is the level plus
-# normal noise of SD 1. A chart is trained on $n$ observations, with a start-up of $m = 10$. None, 2%
-# or 5% of them are outliers, which are raised by 5. The chart then watches 200 more.
+# normal noise of SD 1. A chart is trained on $n = 50$ or $100$ observations, with $m = 10$. None, 2%
+# or 5% of them are outliers, raised by 5. The chart then watches 200 more.
 #
-# Its **size** is the share of alarms when those 200 are clean, and should be 0.05. Its **power**
-# is the share of outliers that it flags when 10% of the 200 are raised by 5. The paper averages 1,000
-# series and we average {{ runs:, }}.
-
-# %%
-simulated = {}
+# When those are clean, its share of alarms is the size. When 10% of them are raised by $k$, the share
+# of these that it flags is the power, and the share of the others is the **false detection rate**.
 
 
-def simulate(experiment, runs, tables=(1,)):
-    """Run one reading of the simulation, and judge its cells of the given tables."""
-    rates = simulated[experiment.name] = study.simulate_rates(experiment, runs, seed)
-    ledger.record(findings.simulation_findings(rates, tables))
+# %% tags=["method"]
+def one_run(training, test, training_outliers, test_outliers, robust, k=5):
+    """The size, the power and the false detection rate. The outliers are given as masks."""
+    training = training + 5 * training_outliers
+    flagged = alarms(training, test + k * test_outliers, robust)
+    size = alarms(training, test, robust).mean()
+    return size, flagged[test_outliers].mean(), flagged[~test_outliers].mean()
 
-
-simulate(study.OutlierExperiment(), runs, tables=(1, 2))
-rate = study.mean_rates(simulated["main"])
-table1 = ledger.frame("table1_size", "table1_power")
-report.show(
-    figures.size_and_power_figure(table1),
-    "size_and_power",
-    "Size and power against the share of training outliers. Both fall steeply for the standard chart, as printed. They fall less for the robust chart, and ours lie above the printed values.",
-)
 
 # %% [markdown]
-# **The paper's main point stands.** Training outliers widen the standard chart's limits, so that its
-# size and its power both fall. We take the robust chart to suffer "far less" if 5% of outliers change
-# its value, in proportion, by less than {{ RESISTS:.0% }} of the standard chart's change. That is so for
-# size and for power, at both $n$. A claim holds *partly* if only some of its checks pass.
+# The tables come from a compiled version of these steps. On the same ten series, with 5% of training
+# outliers, the two give exactly the same rates.
+
+# %% tags=["method"]
+main = readings.experiment(readings.MAIN)
+draws = study.draw(main, size=50, runs=10, rng=np.random.default_rng(seed))
+compiled = study.rates_by_run(main, draws)
+data = draws.training, draws.test, draws.training_outliers[5], draws.test_outliers
+same = {}
+for method in ("HW", "RHW"):
+    here = np.array([one_run(*run, robust=method == "RHW") for run in zip(*data, strict=True)])
+    columns = [("size", method, 5, 0), ("power", method, 5, 5), ("false_detection", method, 5, 5)]
+    same[method] = np.array_equal(here, compiled[columns])
+    print(f"{method}: mean rates {here.mean(axis=0).round(3)}, equal in every run: {same[method]}")
+
+# %% tags=["checks"]
+assert all(same.values())
+
+# %% [markdown]
+# ## Size and power (Table 1)
 #
-# **The two charts are not alike on clean data.** We call two sizes alike if the larger is at most
-# {{ ALIKE }} times the smaller, and two powers if it is at most {{ ALIKE_POWER }} times. The printed values
-# pass both tests, and so do our powers. Our sizes do not: with $n = 50$ they are
-# {{ rate["size", "HW", 50, 0, 0]:.3f }} for the standard chart and {{ rate["size", "RHW", 50, 0, 0]:.3f }} for the
-# robust one. The section "Other readings" shows that the gap comes from the search for the weights.
-#
-# The marks in the tables are: {{ LEGEND }}.
+# The paper averages {{ study.PAPER_RUNS:, }} runs. We average {{ runs:, }} under the main and the best-fitting
+# readings, and {{ study.PAPER_RUNS:, }} under the others. The marks are: {{ LEGEND }}.
+
+# %%
+simulated, results = {}, {}
+
+
+def simulate(experiment, runs=study.PAPER_RUNS):
+    simulated[experiment.name] = study.simulate_rates(experiment, runs, seed)
+    return study.Rates.of(simulated[experiment.name])
+
+
+def run_reading(reading, runs=study.PAPER_RUNS, tables=(1, 2)):
+    """Simulate a reading, and judge its cells of the given tables."""
+    results[reading] = simulate(readings.experiment(reading), runs)
+    ledger.record(findings.simulation_findings(simulated[reading.name], tables))
+
+
+run_reading(readings.MAIN, runs)
+ours = results[readings.MAIN]
+run_reading(readings.LIMITS_ONLY, runs, tables=(1,))
+ledger.name_reading(readings.LIMITS_ONLY.name, "Table 1")
+table1 = ledger.frame("table1_size", "table1_power")
+limits_only = ledger.frame(reading=readings.LIMITS_ONLY.name)
+report.show(
+    figures.size_and_power_figure(ledger.frame(reading=None), readings.LIMITS_ONLY.name),
+    "size_and_power",
+    "Power and size against the share of training outliers. Both fall steeply for the standard chart, as printed. They fall less for the robust chart, where our main reading lies above the printed points and the best fit passes through them.",
+    headline=True,
+)
 
 # %%
 paper_table(ledger.frame("table1_size"), "Table 1, size.", column_labels=column_label)
@@ -229,93 +260,152 @@ paper_table(ledger.frame("table1_size"), "Table 1, size.", column_labels=column_
 paper_table(ledger.frame("table1_power"), "Table 1, power.", column_labels=column_label)
 
 # %% [markdown]
-# Of the robust chart's cells, {{ matches(table1, "_RHW") }} are reproduced: ours alarms more often than the
-# paper's in every one. The section "Other readings" traces this to two parts of the method.
+# Of HW's cells, {{ matches(table1, "_HW") }} are reproduced. That count rests on choices that we fitted to
+# those same cells: the grid leaves out 0 and 1, and 5% of 50 outliers is rounded down to 2. The
+# [appendix](#the-open-choices-and-table-1) gives the counts under the other choices.
 #
-# Of the standard chart's cells, {{ matches(table1, "_HW") }} are reproduced, but **that count rests on choices that were
-# fitted to those same cells**. The paper does not say which weights it tries, nor how it places the
-# training outliers. We leave out the weights 0 and 1, round the number of outliers down (5% of 50 is
-# 2.5), and let them fall in the start-up. The text also allows each of the following, and each
-# reproduces fewer cells.
+# Of RHW's cells, {{ matches(table1, "_RHW") }} are reproduced: ours signals more often in every one.
+#
+# ### What would give the printed robust cells
+#
+# The reading "robust limits only" keeps HW's forecasts and least-squares weights, and changes only
+# the limits, from $1.96\,S$ to $1.96\,\tau$. It fits no constant, and reproduces
+# {{ matches(limits_only) }} cells. **It departs from the text**, and we found it by trying variants against
+# the table. So it is evidence about the program that was run, but no proof.
+#
+# Each of its two departures does a different job. Least-squares weights bring the *sizes* to the
+# printed ones. The *powers* come down only when the forecasts are not clipped: an unclipped forecast
+# rises after an outlier, and so hides one that follows soon.
 
 # %%
-side_runs = max(runs // 4, study.PAPER_RUNS)
-for choice in readings.OPEN_CHOICES:
-    simulate(choice, side_runs)
-TABLE1 = {"table1_size": "Sizes reproduced", "table1_power": "Powers reproduced"}
-labels = {"main": "Our choices", **{c.name: c.name.capitalize() for c in readings.OPEN_CHOICES}}
-data_table(
-    compare_readings(ledger, labels, TABLE1, "_HW"),
-    f"The standard half of Table 1 with one choice changed, from {side_runs:,} series for each change.",
-    ".3f",
-)
+for reading in (readings.UNCLIPPED, readings.LEAST_SQUARES):
+    run_reading(reading, tables=(1,))
+labels = {
+    readings.MAIN.name: "Clipped, weights by τ (the text)",
+    readings.UNCLIPPED.name: "Not clipped, weights by τ",
+    readings.LEAST_SQUARES.name: "Clipped, weights by least squares",
+    readings.LIMITS_ONLY.name: "Not clipped, weights by least squares",
+}
+departures = compare_readings(ledger, labels, "RHW")
+data_table(departures, "RHW's cells of Table 1, with τ in the limits throughout.")
 
 # %% tags=["checks"]
-for item, ratio in (("table1_size", ALIKE), ("table1_power", ALIKE_POWER)):
-    for n in study.TRAINING_SIZES:
-        pair = [float(ledger.printed(item, f"n={n}", f"clean_{m}")) for m in study.METHODS]
-        assert max(pair) <= ratio * min(pair)
-gaps = [rate["size", "RHW", n, 0, 0] - rate["size", "HW", n, 0, 0] for n in study.TRAINING_SIZES]
-assert gaps[1] < gaps[0]
 robust_half = table1[table1["column"].str.endswith("_RHW")]
 assert (robust_half["reproduced"] > robust_half["published"].astype(float)).all()
-ours = (table1["column"].str.endswith("_HW") & (table1["verdict"] == "reproduced")).sum()
-assert all(ledger.count("reproduced", reading=c.name) < ours for c in readings.OPEN_CHOICES)
+assert [count == "0 of 6" for count in departures["Sizes reproduced"]] == [True, True, False, False]
+assert [count == "0 of 6" for count in departures["Powers reproduced"]] == [True, False] * 2
 
 # %% [markdown]
 # ## False detections (Table 2)
 #
-# Now the training data are clean, and 10% of the monitored observations are raised by $k$. The **false
-# detection rate** is the share of the *good* observations that the chart flags.
+# Here the training data are clean, and the monitored outliers grow from $k = 5$ to $20$.
 
 # %%
 table2 = ledger.frame("table2_false_detection")
 ratios = table2["reproduced"] / table2["published"].astype(float)
-paper_table(table2, "Table 2, as the paper describes it.", column_labels=column_label)
+both_tables = ledger.frame(*findings.TABLES)
+robust_cells = both_tables[both_tables["column"].str.contains("RHW")]
+printed = findings.printed_rates(both_tables)
+paper_table(table2, "Table 2, false detection rate.", column_labels=column_label)
 
 # %% [markdown]
-# The pattern is the paper's: the standard chart gets worse as the outliers grow, and the robust
-# chart levels off. We take "far fewer" to mean that the standard chart's rate is over {{ ALIKE }} times the
-# robust chart's, and that is so for every $k$ from 10 up. But our rates are {{ ratios.min():.1f }} to
-# {{ ratios.max():.1f }} times the printed ones. At $k = 5$ our robust chart is the worse of the two, where the
-# paper has it slightly ahead.
+# The pattern is the paper's: HW gets worse as the outliers grow, and RHW levels off. But **our rates
+# are about twice the printed ones**, from {{ ratios.min():.1f }} to {{ ratios.max():.1f }} times. At $k = 5$ our RHW is the
+# worse of the two, where the paper has it slightly ahead. A clipped error still moves the forecast,
+# so clipping damps an outlier's effect without removing it.
 #
-# The paper also says that an isolated outlier starts no run of false alarms in the robust chart, and
-# that its effect does not carry over to the next forecast. We test both with one outlier of 20, straight
-# after training. The first holds if the outlier adds less than one false alarm over the next
-# {{ study.ECHO_LENGTH }} observations, and it adds {{ rate["extra_alarms", "RHW", 100, 0, 20]:.1f }} ($n = 100$). The second holds
-# if the next observation is flagged at most {{ ALIKE }} times as often as usual, and it is flagged
-# {{ rate["next_alarm", "RHW", 100, 0, 20] / rate["size", "RHW", 100, 0, 0]:.1f }} times as often. A clipped error still moves the forecast, so
-# clipping damps the effect without removing it.
+# ### What would give the printed rates
+#
+# No weights that we tried give the printed rates with 10% of outliers. At $k = 20$ and $n = 100$ the
+# paper has {{ printed_rate:.3f }} for RHW. We fixed each of the {{ len(by_weights) }} pairs of weights in turn, and the
+# lowest rate was {{ by_weights.min():.3f }}.
+#
+# The reading "fewer outliers, longer search" has 5% of outliers, and chooses the weights on the whole
+# series before the outliers are added. It too departs from the text, and was found by search. It
+# reproduces {{ matches(fitted_table2) }} cells, and is within {{ largest_gap(fitted_table2):.3f }} of all. Alone, the fewer
+# outliers reproduce {{ matches(fewer) }}, and the longer search {{ matches(longer) }}.
+
+# %%
+printed_rate = printed.mean["false_detection", "RHW", 100, 0, 20]
+by_weights = study.false_detections_by_weights(100, 20, study.PAPER_RUNS, seed)
+best_fit = readings.FEWER_AND_LONGER
+run_reading(best_fit, runs, tables=(2,))
+ledger.name_reading(best_fit.name, "Table 2")
+for reading in (readings.FEWER, readings.LONGER):
+    run_reading(reading, tables=(2,))
+fitted_table2, fewer, longer = (
+    ledger.frame(reading=reading.name) for reading in (best_fit, readings.FEWER, readings.LONGER)
+)
+report.show(
+    figures.false_detection_figure(
+        ledger.frame("table2_false_detection", reading=None), best_fit.name
+    ),
+    "false_detections",
+    "False detection rate against outlier height. It rises for the standard chart and levels off for the robust one. The printed points lie near the best fit, at about half the main reading.",
+)
+
+# %% [markdown]
+# The two best fits do not describe one program. RHW's rates in Table 2 level off, which needs clipped
+# forecasts, whereas Table 1 is matched without them. Our guess is that the tables came from different
+# versions of the simulation.
 
 # %% tags=["checks"]
 for n in study.TRAINING_SIZES:
-    standard, robust = (rate["false_detection", method, n, 0] for method in study.METHODS)
+    standard, robust = (ours.mean["false_detection", method, n, 0] for method in study.METHODS)
     assert standard.is_monotonic_increasing
     assert robust[20] - robust[10] < 0.01
     assert robust[5] > standard[5]
+assert round(ratios.median()) == 2
+assert by_weights.min() > 1.2 * printed_rate
+
+# %% [markdown]
+# ## Three remarks in the text
+#
+# The paper also makes three remarks that we can test by simulation.
+
+# %%
+more, larger = simulate(readings.MORE), simulate(readings.LARGER)
+ledger.record(findings.training_size_findings(ours))
+ledger.record(findings.training_size_findings(results[best_fit], best_fit.name))
+ledger.record([*findings.power_gap_findings(ours, larger), findings.weight_bias_finding(ours)])
+remarks_table(ledger, "Remarks of Sections 4.2 and 5.")
+
+# %% [markdown]
+# The remark on the gap in power holds if it speaks of the training outliers alone, as we take it to.
+# If the monitored outliers grow with them, even HW's widened limits catch most, and the gap grows
+# only a little.
+
+# %%
+gaps = {
+    "5% raised by 5; monitored by 5 (as in Table 1)": findings.power_gap(ours, 5, 5),
+    "10% raised by 5; monitored by 5": findings.power_gap(more, 10, 5),
+    "5% raised by 10; monitored by 5": findings.power_gap(larger, 5, 5),
+    "10% raised by 10; monitored by 5": findings.power_gap(larger, 10, 5),
+    "10% raised by 10; monitored by 10": findings.power_gap(larger, 10, 10),
+}
+gaps = pd.DataFrame(gaps).T.rename(columns="n = {}".format).rename_axis("Training outliers")
+data_table(gaps, "RHW's power less HW's.", ".2f")
+
+# %% tags=["checks"]
+of_gap = ledger.frame("section4_power_gap", reading=None)
+assert of_gap["verdict"].tolist() == ["reproduced", "differs"]
+assert (gaps.iloc[-1] / gaps.iloc[0]).between(1, 1.6).all()
+assert all(one.holds for one in findings.training_size_findings(printed))
 
 # %% [markdown]
 # ## The housing example (Figure 1)
 #
 # The paper charts US housing starts and completions, monthly from January 1968 to June 1996, from the
 # textbook of {{ cite("diebold2001") }}. The first 150 months train the chart, 20 of them as the start-up, and
-# the other 192 are monitored.
-#
-# The starts come with this repository. The completions do not{{ ", and this run read them from your file" if "completions" in series else ", so their results are *unavailable* here" }}.
-# To get all four charts, download the series [COMPUTSA](https://fred.stlouisfed.org/series/COMPUTSA)
-# from FRED, the database of the St. Louis Federal Reserve Bank, as a CSV file and run
-#
-# ```text
-# python -m replication.study.run croux -p housing_file COMPUTSA.csv
-# ```
-#
-# The results go to `build/custom/`. The textbook's data file, with the columns `starts` and
-# `completions`, works too and replaces both series. It dates from before FRED revised the values
-# from 1994 on, but like FRED it lacks the two outliers that are discussed below.
+# the other 192 are monitored. The starts come with this repository. The completions do
+# not, {{ completions }}; the [appendix](#more-on-the-housing-example) says how to get them.
 
 # %%
+completions = "so their results are *unavailable* here"
+if "completions" in series:
+    completions = "and this run read them from your file"
 charts = housing.chart_housing(series)
+standard_msfe, robust_msfe = (charts["starts", method].msfe for method in study.METHODS)
 ledger.record(findings.main_housing_findings(charts))
 ledger.explain(findings.impossible_percentages(ledger.frame(), len(charts["starts", "HW"].test)))
 report.save_table(housing.all_points(charts), "figure1")
@@ -328,136 +418,95 @@ report.show(
 # %% [markdown]
 # The paper describes two large outliers in the starts, near 1971 and 1977, and its comparison turns on
 # them. **They are not in the public series**: no training error within a year of either date is over
-# {{ housing.LARGE_OUTLIER:g }} robust SDs, that is ${{ housing.LARGE_OUTLIER:g }}\tau$. We therefore lack the paper's input, and count its results for the starts as
-# *unavailable*. With a file that has the outliers, the notebook judges those results, and its claim holds
-# if the robust chart has both the smaller errors and the narrower limits.
+# ${{ housing.LARGE_OUTLIER:g }}\tau$. We therefore lack the paper's input, and count its results for the starts as *unavailable*.
 #
-# On the public series the two methods are much alike. Their mean squared forecast errors (MSFE) over
-# the monitored months are {{ charts["starts", "HW"].msfe:.4f }} and {{ charts["starts", "RHW"].msfe:.4f }}. Both flag the spike of 1984,
+# On the public series the two charts are much alike. Their mean squared forecast errors (MSFE) over
+# the monitored months are {{ standard_msfe:.4f }} for HW and {{ robust_msfe:.4f }} for RHW. Both flag the spike of 1984,
 # which is in February, where the paper says January.
-
-# %%
-ledger.record(findings.housing_findings(charts, findings.PUBLIC_SERIES))
-section5_table(
-    ledger.frame(reading=findings.PUBLIC_SERIES),
-    "Section 5 from the public data. The rows for the starts are for comparison, and are not counted.",
-)
-
-# %% [markdown]
-# Is it the same series otherwise? Old outliers fade from a forecast, so with the same weights the
-# errors of the monitored months should agree. When we take the weights from the paper, our MSFEs are
-# within {{ largest_gap(printed_msfe, relative=True):.1% }} of the printed ones. The alarms still differ, as they should, because the
-# limits come from the training period.
-
-# %%
-printed_weights = {
-    key: tuple(float(ledger.printed(f"section5_lambda{i}", *key)) for i in (1, 2)) for key in charts
-}
-as_printed = housing.chart_housing(series, printed_weights)
-ledger.record(findings.housing_findings(as_printed, "printed weights", fitted=False))
-printed_msfe = ledger.frame("section5_msfe", reading="printed weights")
-section5_table(ledger.frame(reading="printed weights"), "Section 5, at the paper's own weights.")
-
-# %% [markdown]
-# ### Two planted outliers
 #
-# So the authors' copy seems to have differed in two training values. We cannot recover them, but we
-# can see what such values do. Below, **we have planted** two slipped decimal points: the starts of
-# June 1971 and June 1977 are divided by 10. These are not real data, and they decide no verdict.
+# The series seems to be the authors' otherwise: at the paper's weights, our MSFEs are within
+# {{ largest_gap(printed_msfe, relative=True):.1% }} of the printed ones. And with two outliers planted in it, the charts behave as
+# the paper describes. The appendix shows both.
+#
+# ## How firm the verdicts are
+#
+# We run each claim's rule on the paper's own numbers, and on ours under each reading that bears on
+# it. The readings that follow the text decide, and where they disagree the verdict is *depends*. The
+# counts are the cases that pass; the appendix has the [rules](#the-rules) and the [readings](#the-readings).
+#
+# {{ firmness_table(claims) }}
+#
+# **Whether the two sizes are alike depends on the search for the weights.** The paper's housing
+# weights are multiples of 0.1, which suggests a grid, but they may be rounded. A continuous search, as
+# in R's `HoltWinters`, follows the text as well. It brings the sizes together at $n = 50$ by raising
+# HW's, and not by lowering RHW's. At $n = 100$ their ratio is {{ continuous_ratio:.2f }}, so near our margin of 1.25
+# that another seed may fail that case. None of the searches gives the printed sizes of RHW. The
+# continuous one is slow, and we run it on clean training data only, so claims 1 and 2 are untested
+# under it.
 
 # %%
-JUNES = (6, 6)
-planted = housing.chart_housing(housing.plant_outliers(series, JUNES))
-report.save_table(housing.all_points(planted), "planted")
-report.show(
-    figures.housing_figure(planted, housing.planted_months(JUNES)),
-    "planted",
-    "With two planted outliers, which are circled, the standard chart's limits are wide and flag nothing, while the robust chart still flags 1984.",
+searches = [readings.MAIN, readings.CONTINUOUS, readings.WITH_ENDS, readings.TRUNCATED_SQUARE]
+placings = [readings.ROUNDED_UP, readings.RANDOM_NUMBER]
+for reading in searches[1:]:
+    run_reading(reading)
+for reading in placings:
+    run_reading(reading, tables=(1,))
+# The best fit to Table 1 leaves HW as it is in the main reading.
+standard_half = simulated["main"].query("method == 'HW'")
+results[readings.LIMITS_ONLY] = study.Rates.of(
+    pd.concat([standard_half, simulated[readings.LIMITS_ONLY.name]])
 )
 
-# %%
-ways = housing.plant_everywhere(series)
-both = {"real": housing.summarise(charts), "planted": housing.summarise(planted)}
-data_table(
-    pd.concat(both).xs("starts", level=1).rename(index=figures.NAMES),
-    "The starts, as they are and with two planted outliers.",
-    {"limit": ".3f", "test MSFE": ".4f"},
-)
 
-# %% [markdown]
-# Now the charts behave as the paper describes, though the robust weights are still not the printed ones. The standard limits are
-# {{ planted["starts", "HW"].limit / charts["starts", "HW"].limit:.1f }} times as wide as before, and the
-# robust ones {{ planted["starts", "RHW"].limit / charts["starts", "RHW"].limit:.1f }} times. The choice of June
-# matters little. Of the {{ len(ways) }} ways to pick a month in each year, the standard chart is silent in
-# {{ ways["standard chart silent"].sum() }}, the robust chart flags February 1984 in
-# {{ ways["robust chart flags February 1984"].sum() }}, and the robust MSFE is the smaller in
-# {{ ways["robust MSFE smaller"].sum() }}.
+def under(*chosen):
+    return {reading: results[reading] for reading in chosen}
 
-# %%
-claims = judge_claims(rate, charts)
+
+with_training_outliers = [reading for reading in searches if reading != readings.CONTINUOUS]
+claims = [
+    *table1_claims(under(*with_training_outliers, *placings, readings.LIMITS_ONLY), printed),
+    *table2_claims(under(*searches, best_fit), printed),
+    *clean_data_claims(under(*searches, readings.LIMITS_ONLY), printed),
+    housing_claim(charts, ledger),
+]
 report.save_claims(claims)
+sizes = clean_sizes(
+    {
+        "Printed": printed,
+        "Grid from 0.1 to 0.9 (main)": ours,
+        "Grid from 0 to 1": results[readings.WITH_ENDS],
+        "Continuous search": results[readings.CONTINUOUS],
+    }
+)
+continuous_ratio = sizes.iloc[-1]["n = 100", "RHW"] / sizes.iloc[-1]["n = 100", "HW"]
+data_table(sizes, "The size after clean training, which should be 0.05.", ".3f")
 
 # %% tags=["checks"]
-verdicts = ["holds", "holds", "holds", "partly", "holds", "fails", "untestable"]
+verdicts = ["holds", "holds", "partly", "partly", "holds", "depends", "untestable"]
 assert [claim.verdict for claim in claims] == verdicts
+assert {claim.on_printed.verdict for claim in claims if claim.on_printed} == {"holds"}
+assert (sizes.iloc[-1]["n = 50"] > sizes.iloc[1]["n = 50"]).all()
+assert abs(continuous_ratio - 1.25) < 0.07
+for reading in searches:
+    of_size = ledger.frame("table1_size", reading=reading.name)
+    assert matches(of_size, "_RHW").startswith("0 of")
 assert max(housing.largest_errors(charts).values()) < housing.LARGE_OUTLIER
-for one in charts.values():
-    assert "1984-02" in one.alarms
-    assert "1984-01" not in one.alarms
-assert (ways.mean() > 0.75).all()
-assert planted["starts", "RHW"].model.level_weight != printed_weights["starts", "RHW"][0]
+for method in study.METHODS:
+    assert "1984-02" in charts["starts", method].alarms
+    assert "1984-01" not in charts["starts", method].alarms
 
 # %% [markdown]
-# ## Other readings
+# ## Our own findings
 #
-# What would have given the printed tables? The two readings below were found by trying many variants
-# against the printed values, and **both depart from the text**. A match is evidence about the program
-# that was run, but no proof, since we have not seen that program. None is counted as reproduced.
-#
-# ### The robust half of Table 1
-#
-# The reading "robust limits only" keeps the standard chart's forecasts and its least-squares weights,
-# and changes only the limits, from $1.96\,S$ to $1.96\,\tau$. Nothing is clipped, and no constant is
-# fitted. It reproduces {{ matches(limits_only) }} cells.
-
-# %%
-simulate(readings.ROBUST_LIMITS_ONLY, runs)
-ledger.name_reading(readings.ROBUST_LIMITS_ONLY.name, "Table 1")
-limits_only = ledger.frame(reading=readings.ROBUST_LIMITS_ONLY.name)
-table1_in_one(limits_only, "The robust half of Table 1 under the reading “robust limits only”.")
-
-# %% [markdown]
-# This reading departs from the text twice, and each departure does a different job. Choosing the
-# weights by least squares brings the *sizes* to the printed ones. It leaves the *powers* too high, so
-# narrow limits are not the reason for our higher power. The powers come down only when the forecasts
-# are not clipped either: an unclipped forecast rises after an outlier, and so hides one that follows soon.
-
-# %%
-for halfway in readings.HALFWAY:
-    simulate(halfway, study.PAPER_RUNS)
-labels = {
-    "main": "Robust forecasts, weights by τ (the text)",
-    "standard forecasts": "Standard forecasts, weights by τ",
-    "least-squares search": "Robust forecasts, weights by least squares",
-    "robust limits only": "Standard forecasts, weights by least squares",
-}
-departures = compare_readings(ledger, labels, TABLE1, "_RHW")
-data_table(
-    departures,
-    "The robust half of Table 1, with τ in the limits throughout. The middle rows use 1,000 series.",
-    ".3f",
-)
-
-# %% [markdown]
-# Why does choosing the weights by $\tau$ raise the size? The same $\tau$ then picks the weights and sets
-# the limits. Each of the 81 pairs of weights gives a noisy estimate. The least of them is too small, and the weights that gave it forecast new data
-# worse than they seemed to. $S$ is less noisy, and suffers less. To check this, we switch the search off and
-# give every series the weights that are best for the process, $({{ best_level:.2f }}, {{ best_trend:.2f }})$. Most of the
-# excess over 0.05 then goes, for both charts.
+# **Searching for the weights makes the limits too tight, most of all RHW's.** The same scale picks
+# the weights and sets the limits. Each of the 81 pairs of weights gives a noisy estimate, and the least
+# of them is too small. $S$ is less noisy than $\tau$, and suffers less. To check this, we give every
+# series the weights that are best for the process, $({{ best_level:.2f }}, {{ best_trend:.2f }})$. Most of the excess
+# over 0.05 then goes, for both charts.
 
 # %%
 best_level, best_trend, _ = study.best_weights()
-simulate(readings.known_weights(best_level, best_trend), side_runs, tables=())
+simulate(readings.known_weights(best_level, best_trend))
 scales = spread_of_scales({"searched": simulated["main"], "best": simulated["best weights"]})
 data_table(
     scales,
@@ -466,78 +515,77 @@ data_table(
 )
 
 # %% tags=["checks"]
-assert departures["Sizes reproduced"].tolist() == ["0 of 6", "0 of 6", "6 of 6", "6 of 6"]
-assert [count == "0 of 6" for count in departures["Powers reproduced"]] == [True, False] * 2
-powers = ledger.frame("table1_power", reading="least-squares search")
-assert (powers["reproduced"] > powers["published"].astype(float)).all()
 excess = (scales["Size"] - 0.05).unstack()
 assert (excess["best weights"] < excess["searched weights"] / 2).all()
 
 # %% [markdown]
-# ### Table 2
+# So RHW is worth using when the data may hold outliers, but a short training period calls for wider
+# limits. The library has both models, as `replication.HoltWinters` and
+# `replication.RobustHoltWinters`, and the `guarantee` option of `replication.monitor` widens the limits.
 #
-# The printed robust rates are hard to obtain with 10% of outliers. At $k = 20$ and $n = 100$ the paper has
-# {{ ledger.printed("table2_false_detection", "n=100", "RHW_k=20") }}. We fixed each of the {{ len(by_weights) }} pairs of weights in turn, and the lowest
-# rate was {{ by_weights.min():.3f }}. The two tables are also hard to square with each other. At $n = 50$ the printed
-# robust chart flags {{ ledger.printed("table1_size", "n=50", "clean_RHW") }} of the good observations with no outliers at all, and
-# {{ ledger.printed("table2_false_detection", "n=50", "RHW_k=20") }} with one in ten raised by 20.
+# ## Differences
 #
-# The reading "fewer outliers, longer search" has 5% of outliers instead of 10%. It also chooses the
-# weights on the whole series, training and monitored parts together, before the outliers are added.
-# The limits still come from the training period, and the 5% is the only number that was fitted. The reading reproduces
-# {{ matches(other_table2) }} cells, and is within {{ largest_gap(other_table2):.3f }} of all. Neither change is enough
-# alone: on 1,000 series, fewer outliers reproduce {{ matches(ledger.frame(reading="fewer outliers")) }} cells, and the longer search
-# {{ matches(ledger.frame(reading="longer search")) }}.
+# {{ differences_table(groups) }}
 
 # %%
-by_weights = study.false_detections_by_weights(100, 20, study.PAPER_RUNS, seed)
-for halfway in readings.HALFWAY_TO_TABLE2:
-    simulate(halfway, study.PAPER_RUNS, tables=(2,))
-other = readings.FEWER_OUTLIERS_LONGER_SEARCH
-simulate(other, runs, tables=(2,))
-ledger.name_reading(other.name, "Table 2")
-other_table2 = ledger.frame(reading=other.name)
-paper_table(
-    other_table2,
-    f"Table 2 under the reading “{other.name}”.",
-    column_labels=column_label,
+remark_on_n = ledger.frame("table2_training_size")
+groups = report.save_differences(
+    [
+        Difference(
+            "RHW's size and power are higher than printed (Table 1)",
+            "The printed values match a chart with standard forecasts and weights, and robust "
+            f"limits only, which reproduces {matches(limits_only)} cells.",
+            robust_cells[robust_cells["item"] != "table2_false_detection"],
+            "What would give the printed robust cells",
+        ),
+        Difference(
+            "HW's size differs in places (Table 1)",
+            "We have no explanation. The sizes are sensitive to the search for the weights, "
+            "which the paper does not describe.",
+            table1,
+            "How firm the verdicts are",
+        ),
+        Difference(
+            f"False detection rates are {ratios.min():.1f} to {ratios.max():.1f} times the "
+            "printed ones (Table 2)",
+            "With 5% of outliers, and weights chosen on the whole clean series, "
+            f"{matches(fitted_table2)} cells are reproduced.",
+            table2,
+            "What would give the printed rates",
+        ),
+        Difference(
+            "False detection rates depend on n (Table 2)",
+            "The printed rates bear the remark out. Ours are higher after short training, as our "
+            "sizes are. The reading that fits Table 2 searches the weights on 200 more "
+            "observations, which leaves less of the difference.",
+            remark_on_n,
+            "Three remarks in the text",
+        ),
+        Difference(
+            "The housing example gives other numbers (Section 5)",
+            "Your file may be another revision of the series than the authors'. No count of 192 "
+            "months gives the printed 6.1% of alarms for the completions.",
+            ledger.frame().query("row in ('starts', 'completions')"),
+            "More on the housing example",
+        ),
+    ]
 )
-
-# %%
-report.show(
-    figures.false_detection_figure(
-        ledger.frame("table2_false_detection", reading=None),
-        {"main": "Ours, as described", other.name: f"Ours, {other.name}"},
-    ),
-    "false_detections",
-    "False detection rate against outlier height. The printed points lie near the curves of the other reading, far below the design as described.",
-)
-
-# %% [markdown]
-# **The two readings do not describe one program.** The robust rates of Table 2 level off as $k$ grows,
-# which needs clipped forecasts, whereas Table 1 is matched without them. If both readings are right, the
-# tables came from different versions of the simulation. That is a guess.
 
 # %% tags=["checks"]
-assert by_weights.min() > 1.2 * float(ledger.printed("table2_false_detection", "n=100", "RHW_k=20"))
-assert all(ledger.count("reproduced", reading=h.name) < 4 for h in readings.HALFWAY_TO_TABLE2)
-unexplained = ledger.frame().query("cause == 'unexplained'")
-assert unexplained["column"].str.contains("_HW").sum() == 2
-assert unexplained["column"].str.match("RHW_k").sum() == len(unexplained) - 2
+assert "Other results" not in [group.title for group in groups]
 
 # %% [markdown]
-# ## Differences and assumptions
+# ## Appendix
 #
-# | Difference | What may explain it |
-# |:--|:--|
-# | Our robust chart has a larger size and power (Table 1) | The printed values match a chart with standard forecasts and weights, and robust limits only: {{ matches(limits_only) }} cells are then reproduced. The choice of the weights accounts for the sizes, and the lack of clipping for the powers. |
-# | Two of the standard chart's sizes are larger than printed (Table 1) | Unexplained. The paper does not describe its search for the weights, to which the sizes are sensitive. |
-# | Our false detection rates are {{ ratios.min():.1f }} to {{ ratios.max():.1f }} times the printed ones (Table 2) | With 5% of outliers, and weights chosen on the whole clean series, {{ matches(other_table2) }} cells are reproduced. That leaves {{ ledger.count_cause("unexplained", items=["table2_false_detection"]) }} of the robust chart's cells unexplained. |
-# | The public housing starts give other weights, errors and alarms (Section 5) | The paper describes two outliers that the public series lacks, so these results count as unavailable. |
-# | The alarm of 1984 is in February, not January | A guess: a month was counted off by one. |
-# | No count of 192 months gives the printed 6.1% of alarms for the completions | Eleven months are 5.7% and twelve are 6.3%, so the percentage or the number of months is off. We cannot tell which. |
+# ### The rules
 #
-# The main reading assumes the following.
+# {{ rules_table(claims) }}
+#
+# ### The readings
+#
+# {{ readings_table(ledger) }}
+#
+# ### Assumptions of the main reading
 #
 # | Assumption | Source |
 # |:--|:--|
@@ -547,15 +595,97 @@ assert unexplained["column"].str.match("RHW_k").sum() == len(unexplained) - 2
 # | The undefined $s_T$ in the paper's equation 11 is $s_0$, the plain median | inferred from the printed $c$ |
 # | Both weights are searched in steps of 0.1 | inferred from the weights of Section 5 |
 # | The search leaves out 0 and 1 | chosen by fit to the standard half of Table 1 |
-# | Training outliers are a fixed count, rounded down, and may fall in the start-up | chosen by fit to the standard half of Table 1 |
+# | Training outliers may fall in the start-up | inferred; the training sample includes it |
+# | Their number is fixed, and rounded down | chosen by fit to the standard half of Table 1 |
 #
-# ## Use it
+# ### The open choices and Table 1
 #
-# The robust chart is worth using when the data may hold outliers. Its weak point is a short training
-# period, where the search for the weights makes the limits too tight. The library has
-# both models, as `replication.HoltWinters` and `replication.RobustHoltWinters`, and can widen the
-# limits to allow for this: see the `guarantee` option of `replication.monitor`.
+# Each row changes one choice that the paper leaves open. A reading with fewer than six cells was not
+# run with every share of training outliers. The main reading has the most runs and so the narrowest
+# tolerance: a cell more in another row is no evidence of a better fit.
+
+# %%
+labels = {reading.name: reading.name.capitalize() for reading in [*searches, *placings]}
+by_choice = {method: compare_readings(ledger, labels, method) for method in study.METHODS}
+data_table(pd.concat(by_choice, axis=1), "Table 1 under the readings that follow the text.")
+
+# %% [markdown]
+# ### The best fits, cell by cell
+
+# %%
+measures = limits_only["item"].str.removeprefix("table1_") + ", " + limits_only["row"]
+paper_table(
+    limits_only.assign(row=measures),
+    f"RHW's cells of Table 1 under the reading “{readings.LIMITS_ONLY.name}”.",
+    column_labels=column_label,
+)
+
+# %%
+paper_table(
+    fitted_table2, f"Table 2 under the reading “{best_fit.name}”.", column_labels=column_label
+)
+
+# %% [markdown]
+# ### More on the housing example
 #
+# To get all four charts, download the series [COMPUTSA](https://fred.stlouisfed.org/series/COMPUTSA)
+# from FRED, the database of the St. Louis Federal Reserve Bank, as a CSV file and run
+#
+# ```text
+# python -m replication.study.run croux -p housing_file COMPUTSA.csv
+# ```
+#
+# The results go to `build/custom/`. The textbook's data file, with the columns `starts` and
+# `completions`, works too and replaces both series. It dates from before FRED revised the values
+# from 1994 on, but like FRED it lacks the two outliers. With a file that has them, the notebook judges
+# the results for the starts and the paper's claim.
+#
+# One printed number needs no data to check. The paper gives 6.1% of alarms for the completions, but of
+# 192 months eleven are 5.7% and twelve are 6.3%.
+
+# %%
+ledger.record(findings.housing_findings(charts, readings.PUBLIC_SERIES.name))
+section5_table(
+    ledger.frame(reading=readings.PUBLIC_SERIES.name),
+    "Section 5 from the public data. The rows for the starts are for comparison, and are not counted.",
+)
+
+# %% [markdown]
+# Old outliers fade from a forecast, so at the paper's weights the errors of the monitored months
+# should agree with the printed ones, and they nearly do. The alarms still differ, because the limits
+# come from the training period.
+
+# %%
+printed_weights = {
+    key: tuple(float(ledger.printed(f"section5_lambda{i}", *key)) for i in (1, 2)) for key in charts
+}
+as_printed, name = housing.chart_housing(series, printed_weights), readings.PRINTED_WEIGHTS.name
+ledger.record(findings.housing_findings(as_printed, name, fitted=False))
+printed_msfe = ledger.frame("section5_msfe", reading=name)
+section5_table(ledger.frame(reading=name), "Section 5, at the paper's own weights.")
+
+# %% [markdown]
+# We cannot recover the authors' two outliers, but we can see what such values do. Below, **we have
+# planted** two slipped decimal points: the starts of June 1971 and June 1977 are divided by 10. These
+# are not real data, and they decide no verdict. HW's limits become {{ widening["HW"]:.1f }} times as wide and
+# flag nothing. RHW's become {{ widening["RHW"]:.1f }} times as wide and still flag 1984, and its MSFE is the smaller.
+
+# %%
+JUNES = (6, 6)
+planted = housing.chart_housing(housing.plant_outliers(series, JUNES))
+widening = {m: planted["starts", m].limit / charts["starts", m].limit for m in study.METHODS}
+report.save_table(housing.all_points(planted), "planted")
+report.show(
+    figures.housing_figure(planted, housing.planted_months(JUNES)),
+    "planted",
+    "With two planted outliers, which are circled, the standard chart's limits are wide and flag nothing, while the robust chart still flags 1984.",
+)
+
+# %% tags=["checks"]
+assert planted["starts", "HW"].alarms.empty
+assert housing_claim(planted, ledger).verdict == "holds"
+
+# %% [markdown]
 # ## References
 #
 # {{ references("croux2010", "diebold2001", "gelper2010") }}

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 
@@ -6,7 +7,8 @@ import pandas as pd
 import pytest
 
 from replication import Chart, Shewhart
-from replication.papers.croux import claims, findings, housing, readings, study
+from replication.models import smoothing
+from replication.papers.croux import claims, findings, housing, readings, study, variants
 from replication.papers.croux.housing_file import load_housing
 from replication.simulation import random_stream
 from replication.study.ledger import Ledger, read_table
@@ -21,6 +23,10 @@ def results(root):
 def rate(results):
     keys = ["reading", "measure", "method", "training_size", "training_outliers", "outlier_size"]
     return results("rates").set_index(keys)["mean"].sort_index()
+
+
+def simulated(reading, runs):
+    return study.Rates.of(study.simulate_rates(readings.experiment(reading), runs, seed=3)).mean
 
 
 def test_the_process_has_the_second_differences_of_a_local_linear_trend():
@@ -84,7 +90,7 @@ def test_robust_limits_only_is_the_standard_model_with_tau_in_its_limits():
         limit = 1.959964 * tau(model.rewind().forecast(y[:50]).errors[10:])
         size, spoilt = (abs(model.forecast(y[50:] + k * outliers).errors) > limit for k in (0, 5))
         expected.append([size.mean(), spoilt[outliers].mean()])
-    rate = study.mean_rates(study.simulate_rates(readings.ROBUST_LIMITS_ONLY, 10, seed=3))
+    rate = simulated(readings.LIMITS_ONLY, 10)
     ours = [rate["size", "RHW", 50, 0, 0], rate["power", "RHW", 50, 0, 5]]
     np.testing.assert_allclose(ours, np.mean(expected, axis=0))
 
@@ -101,17 +107,88 @@ def test_the_longer_search_takes_only_its_weights_from_the_whole_series(method):
         )
         extra = isolated[1:31].sum() - clean[1:31].sum()
         expected.append([spoilt[~outliers].mean(), isolated[1], extra])
-    rates = study.simulate_rates(readings.FEWER_OUTLIERS_LONGER_SEARCH, 10, seed=3)
+    rate = simulated(readings.FEWER_AND_LONGER, 10)
     measures = ("false_detection", "next_alarm", "extra_alarms")
-    ours = [study.mean_rates(rates)[measure, method, 50, 0, 20] for measure in measures]
+    ours = [rate[measure, method, 50, 0, 20] for measure in measures]
     np.testing.assert_allclose(ours, np.mean(expected, axis=0))
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
+def test_the_continuous_search_finds_the_weights_of_rs_holt_winters():
+    series = study.local_linear_trend(20, 50, np.random.default_rng(6))
+    starts = [smoothing.start(y[:10], 1, False, 1.0) for y in series]
+    ours = [
+        variants.continuous_weights(y[10:], start, False, np.inf)[:2]
+        for y, start in zip(series, starts, strict=True)
+    ]
+    # R takes the start values as those at its second observation.
+    script = """
+    rows <- as.matrix(read.csv(file("stdin"), header = FALSE))
+    for (i in seq_len(nrow(rows))) {
+      fit <- HoltWinters(rows[i, -(1:2)], gamma = FALSE, l.start = rows[i, 1], b.start = rows[i, 2])
+      cat(fit$alpha, fit$beta, "")
+    }"""
+    rows = pd.DataFrame(np.c_[np.array(starts)[:, :2], series[:, 8:]])
+    text = rows.to_csv(header=False, index=False)
+    done = subprocess.run(["Rscript", "-e", script], input=text, capture_output=True, text=True)
+    theirs = np.array(done.stdout.split(), float).reshape(-1, 2)
+    np.testing.assert_allclose(ours, theirs, atol=1e-3, err_msg=done.stderr)
+
+
+@pytest.mark.parametrize("method", study.METHODS)
+def test_the_continuous_reading_charts_at_a_local_minimum_of_the_librarys_scale(method):
+    experiment = readings.experiment(readings.CONTINUOUS)
+    draws = study.draw(experiment, 100, 8, np.random.default_rng(7))
+    found = study.rates_by_run(experiment, draws).xs((method, 0, 0), level=(1, 2, 3), axis=1)
+
+    def scale(y, level, trend):
+        return housing.MODELS[method].fit(y, level_weight=level, trend_weight=trend).sigma
+
+    for y, run in zip(draws.training, found.itertuples(), strict=True):
+        weights = np.array([run.level_weight, run.trend_weight])
+        assert run.scale == pytest.approx(scale(y, *weights))
+        assert run.scale < scale(y, 0.3, 0.1)
+        nearby = np.clip(weights + 0.003 * np.r_[np.eye(2), -np.eye(2)], 0, 1)
+        assert run.scale < 1.001 * min(scale(y, *other) for other in nearby)
+
+
+def test_the_truncated_square_follows_equations_6_to_8_and_10():
+    def errors(y, level_weight, trend_weight):
+        level, trend, scale = smoothing.start(y[:10], 1, True, 1.0)[:3]
+        for value in y[10:]:
+            forecast = level + trend
+            yield value - forecast
+            scale = (0.3 * min(4, ((value - forecast) / scale) ** 2) + 0.7) ** 0.5 * scale
+            cleaned = max(-2, min((value - forecast) / scale, 2)) * scale + forecast
+            before, level = level, level_weight * cleaned + (1 - level_weight) * forecast
+            trend = trend_weight * (level - before) + (1 - trend_weight) * trend
+
+    expected, grid = [], study.OutlierExperiment().grid()[:2].T
+    for y, outliers in clean_chunk(4, 50, 10):
+        scales = [tau(np.array([*errors(y[:50], *weights)])) for weights in grid]
+        spoilt = np.r_[y[:50], y[50:] + 20 * outliers]
+        flagged = np.abs([*errors(spoilt, *grid[np.argmin(scales)])])[40:] > 1.959964 * min(scales)
+        expected.append(flagged[~outliers].mean())
+    ours = simulated(readings.TRUNCATED_SQUARE, 4)["false_detection", "RHW", 50, 0, 20]
+    assert ours == pytest.approx(np.mean(expected))
+
+
+def test_more_and_larger_outliers_are_planted_as_the_experiment_says():
+    draws = study.draw(readings.LARGER, 50, 5, np.random.default_rng(8))
+    found = study.rates_by_run(readings.LARGER, draws)
+    assert set(draws.training_outliers[10].sum(axis=1)) == {5}
+    for run, y in enumerate(draws.training + 10 * draws.training_outliers[10]):
+        model, bad = housing.MODELS["HW"].fit(y), draws.test_outliers[run]
+        for k in (5, 10):
+            flagged = abs(model.forecast(draws.test[run] + k * bad).standardized) > 1.959964
+            assert found.at[run, ("power", "HW", 10, k)] == flagged[bad].mean()
 
 
 def test_the_scan_of_fixed_weights_agrees_with_the_study_at_one_pair():
     fixed = study.OutlierExperiment(
         methods=("RHW",), training_outlier_percents=(0,), level_weights=(0.6,), trend_weights=(0.2,)
     )
-    rate = study.mean_rates(study.simulate_rates(fixed, 400, seed=4))
+    rate = study.Rates.of(study.simulate_rates(fixed, 400, seed=4)).mean
     scan = study.false_detections_by_weights(100, 20, 400, seed=4)
     assert scan[0.6, 0.2] == pytest.approx(rate["false_detection", "RHW", 100, 0, 20], abs=0.012)
 
@@ -122,63 +199,8 @@ def test_each_rule_places_the_training_outliers_as_it_says():
 
     assert set(place("rounded up").sum(axis=1)) == {3}
     assert place("rounded down")[:, :10].mean() == pytest.approx(0.04, abs=0.006)
-    assert set(place("after the start-up").sum(axis=1)) == {2}
-    assert not place("after the start-up")[:, :10].any()
     counts = place("independent").sum(axis=1)
     assert [counts.mean(), counts.var()] == pytest.approx([2.5, 2.5 * 0.95], rel=0.1)
-
-
-@pytest.mark.parametrize(
-    ("rule", "measure", "percent", "sizes", "passing", "failing"),
-    [
-        (claims.keeps_power, "power", 5, [5], 0.9, 0.8),
-        (claims.keeps_size, "size", 5, [0], 0.1, 0.02),
-        (claims.fewer_false_detections, "false_detection", 0, [10, 15, 20], 0.1, 0.4),
-        (claims.same_power, "power", 0, [5], 0.9, 0.8),
-        (claims.same_size, "size", 0, [0], 0.07, 0.04),
-    ],
-)
-def test_a_claim_follows_the_robust_charts_rates(
-    rate, rule, measure, percent, sizes, passing, failing
-):
-    def verdict(*values):
-        changed = rate["main"].copy()
-        for n, value in zip(study.TRAINING_SIZES, values, strict=True):
-            for size in sizes:
-                changed[measure, "RHW", n, percent, size] = value
-        return rule(changed).verdict
-
-    assert verdict(passing, passing) == "holds"
-    assert verdict(passing, failing) == "partly"
-    assert verdict(failing, failing) == "fails"
-
-
-@pytest.mark.parametrize(
-    ("extra", "following", "verdict"),
-    [(0.1, 0.09, "holds"), (0.1, 0.3, "partly"), (2, 0.3, "fails")],
-)
-def test_the_claim_of_no_echo_can_go_either_way(rate, extra, following, verdict):
-    changed = rate["main"].copy()
-    for n in study.TRAINING_SIZES:
-        changed["extra_alarms", "RHW", n, 0, 20] = extra
-        changed["next_alarm", "RHW", n, 0, 20] = following
-    assert claims.no_echo(changed).verdict == verdict
-
-
-def test_the_papers_own_tables_pass_our_rules(root):
-    printed = {}
-    published = read_table(root / "data" / "published" / "croux.csv")
-    for item, row, column, value in published.query("item.str.startswith('table')").to_numpy():
-        measure, (first, second) = item.partition("_")[2], column.split("_")
-        if measure == "false_detection":
-            method, percent, size = first, 0, int(second[2:])
-        else:
-            method, size = second, 5 * (measure == "power")
-            percent = 0 if first == "clean" else int(first[0])
-        printed[measure, method, int(row[2:]), percent, size] = float(value)
-    rules = [claims.keeps_power, claims.keeps_size, claims.fewer_false_detections]
-    for rule in [*rules, claims.same_power, claims.same_size]:
-        assert rule(pd.Series(printed).sort_index()).verdict == "holds"
 
 
 def test_the_starts_are_judged_only_if_they_have_the_papers_outliers(root):
@@ -186,18 +208,21 @@ def test_the_starts_are_judged_only_if_they_have_the_papers_outliers(root):
         found = [one for one in findings.main_housing_findings(charts) if one.row == "starts"]
         return [one.reproduced is not None for one in found]
 
+    def verdict(charts):
+        return claims.housing_claim(charts, ledger).verdict
+
+    ledger = Ledger(read_table(root / "data" / "published" / "croux.csv"))
     series = load_housing(root)
     public = housing.chart_housing(series)
     assert judged(public) == [False] * 10
-    assert claims.better_on_housing(public).verdict == "untestable"
+    assert verdict(public) == "untestable"
     planted = housing.chart_housing(housing.plant_outliers(series, (6, 6)))
     assert judged(planted) == [True] * 10
-    assert claims.better_on_housing(planted).verdict == "holds"
-    # A standard chart that was trained without the outliers has the narrower limits.
-    unspoilt = {**planted, ("starts", "HW"): public["starts", "HW"]}
-    assert claims.better_on_housing(unspoilt).verdict == "partly"
-    tied = {**planted, ("starts", "HW"): planted["starts", "RHW"]}
-    assert claims.better_on_housing(tied).verdict == "fails"
+    assert verdict(planted) == "holds"
+    assert verdict({**planted, ("starts", "HW"): planted["starts", "RHW"]}) == "fails"
+    # A gain of a tenth is noticeable, but under half of the printed one.
+    printed, small = (claims.Starts((msfe, 0.010), (False, True)) for msfe in (0.013, 0.011))
+    assert list(claims.more_reliable(small, printed)) == [False, True]
 
 
 def test_a_percentage_that_no_count_gives_is_a_contradiction(root):

@@ -30,23 +30,29 @@ def assert_draws(numbers, values):
     assert numbers["checksum"] == pytest.approx(expected["checksum"], abs=1)
 
 
-@pytest.mark.parametrize(("panel", "item"), list(enumerate(["table1_size", "table1_power"])))
-@pytest.mark.parametrize("method", NAMES)
-def test_size_and_power_draws_table_1(drawn, cells, panel, item, method):
+def labels(best_fit):
+    return {"printed": "Printed", "main": "Main reading", best_fit: f"Best fit: {best_fit}"}
+
+
+@pytest.mark.parametrize(("row", "measure"), list(enumerate(["power", "size"])))
+@pytest.mark.parametrize(("column", "method"), CHARTS)
+def test_size_and_power_draws_table_1(drawn, cells, row, measure, column, method):
+    panel = 2 * row + column
+    (axes,) = drawn("croux", "size_and_power", panel=panel, mark="axes")
+    assert axes["title"].endswith(f"({method}): {measure}")
     columns = [f"{training}_{method}" for training in ("clean", "2%", "5%")]
-    for reading, word in {"printed": "printed", "main": "ours"}.items():
-        (line,) = drawn("croux", "size_and_power", panel=panel, label=f"{NAMES[method]}, {word}")
+    # The best fit leaves the standard chart as it is, and is not drawn there.
+    for reading, label in list(labels("robust limits only").items())[: 2 + column]:
+        (line,) = drawn("croux", "size_and_power", panel=panel, label=label)
         assert line["x"] == [0, 2, 5]
-        assert line["y"] == cells(reading, item, columns)
+        assert line["y"] == cells(reading, f"table1_{measure}", columns)
 
 
 @pytest.mark.parametrize(("panel", "method"), CHARTS)
 def test_false_detections_draws_table_2(drawn, cells, panel, method):
-    other = "fewer outliers, longer search"
-    labels = {"printed": "Printed", "main": "Ours, as described", other: f"Ours, {other}"}
     (axes,) = drawn("croux", "false_detections", panel=panel, mark="axes")
     assert axes["title"].startswith(NAMES[method])
-    for reading, label in labels.items():
+    for reading, label in labels("fewer outliers, longer search").items():
         (line,) = drawn("croux", "false_detections", panel=panel, label=label)
         assert line["x"] == [5, 10, 15, 20]
         columns = [f"{method}_k={size}" for size in (5, 10, 15, 20)]

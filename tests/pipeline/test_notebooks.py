@@ -147,13 +147,14 @@ def test_a_wrong_constant_fails_nbval_and_the_pins(copy_project, python, tmp_pat
 #: For a figure of the Croux notebook: the code that draws it, and a way to spoil that.
 MUTATIONS = {
     "size_and_power": (
-        'axes.plot(x, cells["reproduced"].astype(float),',
-        'axes.plot(cells["reproduced"].astype(float), x,',  # swapped axes
+        "_draw_cells(axes, TRAINING_OUTLIER_PERCENTS, own,",
+        "_draw_cells(axes, TRAINING_OUTLIER_PERCENTS[::-1], own,",  # a reversed axis
     ),
     "outlier_echo": ("bottom.legend(handles=[band])", "figure.clear()"),  # a blank figure
     "false_detections": (
-        'cells["reproduced"], dashes',
-        'cells["published"].astype(float), dashes',  # the printed values drawn as ours
+        "_draw_cells(axes, OUTLIER_SIZES, own,",
+        # The printed values drawn as ours.
+        '_draw_cells(axes, OUTLIER_SIZES, own.assign(reproduced=own["published"]),',
     ),
 }
 

@@ -10,16 +10,18 @@ from matplotlib.figure import Figure
 
 from replication.papers.croux.housing import STARTUP, TRAINING_SIZE, Charts, HousingChart
 from replication.papers.croux.study import LIMIT, METHODS, OUTLIER_SIZES, TRAINING_OUTLIER_PERCENTS
+from replication.study.readings import FITTED_COLOR, MAIN_COLOR, PRINTED_COLOR
+from replication.study.verdicts import MAIN
 from replication.support import style
 
 NAMES = {"HW": "Standard", "RHW": "Robust"}
-_COLORS = {"HW": style.ORANGE, "RHW": style.BLUE}
+_COLORS = {"HW": style.VERMILION, "RHW": style.BLUE}
 _MARKERS = {"HW": "s", "RHW": "o"}
 
 
 def echo_figure(echo: pd.DataFrame) -> Figure:
     """Forecasts and errors of both methods around one outlier."""
-    figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7, 5))
+    figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7, 4.4))
     top.plot("time", "value", ".", data=echo, color=style.BLACK, markersize=6, label="Observed")
     for method, dashes in zip(METHODS, ("--", "-"), strict=True):
         look = {"color": _COLORS[method], "linestyle": dashes, "label": NAMES[method]}
@@ -34,58 +36,47 @@ def echo_figure(echo: pd.DataFrame) -> Figure:
     return figure
 
 
-def size_and_power_figure(rows: pd.DataFrame) -> Figure:
-    """Table 1 for n = 100, from its main ledger rows: ours and the printed values."""
-    figure, panels = plt.subplots(1, 2, figsize=(7, 3.9))
-    for axes, measure in zip(panels, ("size", "power"), strict=True):
-        own = rows[(rows["item"] == f"table1_{measure}") & (rows["row"] == "n=100")]
-        for method in METHODS:
-            _draw_cells(
-                axes,
-                TRAINING_OUTLIER_PERCENTS,
-                own[own["column"].str.endswith(f"_{method}")],
-                method,
-            )
-        axes.set(xticks=TRAINING_OUTLIER_PERCENTS, xlabel="Outliers in the training data (%)")
-    panels[0].axhline(0.05, color=style.GREY, linestyle=":", label="Intended size")
-    panels[0].set(
-        title="Size, n = 100", ylabel="Share of good observations flagged", ylim=(0, None)
-    )
-    panels[1].set(title="Power, n = 100", ylabel="Share of outliers flagged")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+def size_and_power_figure(rows: pd.DataFrame, best_fit: str) -> Figure:
+    """Table 1 for n = 100, from its ledger rows under every reading."""
+    figure, panels = plt.subplots(2, 2, sharex=True, sharey="row", figsize=(7, 5))
+    for pair, measure in zip(panels, ("power", "size"), strict=True):
+        for axes, method in zip(pair, METHODS, strict=True):
+            own = rows[(rows["item"] == f"table1_{measure}") & (rows["row"] == "n=100")]
+            own = own[own["column"].str.endswith(f"_{method}")]
+            _draw_cells(axes, TRAINING_OUTLIER_PERCENTS, own, best_fit)
+            axes.set_title(f"{NAMES[method]} chart ({method}): {measure}")
+    for axes in panels[1]:
+        axes.axhline(0.05, color=style.GREY, linestyle=":", label="Intended size")
+        axes.set(xlabel="Outliers in the training data (%)", ylim=(0, None))
+    panels[0, 0].set_ylabel("Share of outliers flagged")
+    panels[1, 0].set_ylabel("Share of good\nobservations flagged")
+    figure.legend(*panels[1, 1].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 
-def _draw_cells(axes: Axes, x: Sequence[int], cells: pd.DataFrame, method: str) -> None:
-    look: dict[str, Any] = {"color": _COLORS[method], "marker": _MARKERS[method], "markersize": 6}
-    axes.plot(x, cells["reproduced"].astype(float), label=f"{NAMES[method]}, ours", **look)
-    printed = cells["published"].astype(float)
-    axes.plot(
-        x,
-        printed,
-        linestyle="--",
-        markerfacecolor="white",
-        label=f"{NAMES[method]}, printed",
-        **look,
-    )
-
-
-def false_detection_figure(rows: pd.DataFrame, readings: dict[str, str]) -> Figure:
-    """Table 2 for n = 100, from its ledger rows: the printed values against each reading."""
-    figure, panels = plt.subplots(1, 2, sharey=True, figsize=(7, 3.9))
+def false_detection_figure(rows: pd.DataFrame, best_fit: str) -> Figure:
+    """Table 2 for n = 100, from its ledger rows under every reading."""
+    figure, panels = plt.subplots(1, 2, sharey=True, figsize=(7, 3.6))
     for axes, method in zip(panels, METHODS, strict=True):
         own = rows[(rows["row"] == "n=100") & rows["column"].str.startswith(method)]
-        looks = [(style.VERMILION, "-"), (style.GREEN, "--")]
-        for (reading, label), (color, dashes) in zip(readings.items(), looks, strict=True):
-            cells = own[own["reading"] == reading]
-            axes.plot(OUTLIER_SIZES, cells["reproduced"], dashes, color=color, label=label)
-        printed = cells["published"].astype(float)
-        axes.plot(OUTLIER_SIZES, printed, "o", color=style.BLACK, markersize=6, label="Printed")
-        axes.set(title=f"{NAMES[method]} chart, n = 100", xticks=OUTLIER_SIZES)
+        _draw_cells(axes, OUTLIER_SIZES, own, best_fit)
+        axes.set_title(f"{NAMES[method]} chart ({method}), n = 100")
         axes.set_xlabel("Height k of the outliers (noise SDs)")
     panels[0].set(ylabel="False detection rate", ylim=(0, None))
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
+
+
+def _draw_cells(axes: Axes, x: Sequence[int], rows: pd.DataFrame, best_fit: str) -> None:
+    """Some cells of a table as printed, under the main reading, and under the best-fitting one."""
+    main, fitted = (rows[rows["reading"] == reading] for reading in (MAIN, best_fit))
+    printed = main["published"].astype(float)
+    axes.plot(x, printed, "o", color=PRINTED_COLOR, markersize=6, zorder=3, label="Printed")
+    axes.plot(x, main["reproduced"].astype(float), "s-", color=MAIN_COLOR, label="Main reading")
+    if len(fitted):
+        label = f"Best fit: {best_fit}"
+        axes.plot(x, fitted["reproduced"].astype(float), "--", color=FITTED_COLOR, label=label)
+    axes.set_xticks(x)
 
 
 def housing_figure(charts: Charts, planted: Sequence[pd.Period] = ()) -> Figure:

@@ -1,5 +1,6 @@
-"""Our value for each number that the paper prints."""
+"""Our value for each number that the paper prints, and for its lesser statements in words."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,12 +16,23 @@ from replication.papers.croux.housing import (
     has_the_papers_outliers,
     largest_errors,
 )
-from replication.papers.croux.study import MODERATE_OUTLIER, PAPER_RUNS
+from replication.papers.croux.readings import LARGER_IN_TEST
+from replication.papers.croux.study import (
+    LARGER_OUTLIER,
+    METHODS,
+    MODERATE_OUTLIER,
+    MORE_OUTLIERS,
+    OUTLIER_SIZES,
+    PAPER_RUNS,
+    RATE_KEYS,
+    TRAINING_SIZES,
+    Rates,
+)
 from replication.study.causes import Evidence
+from replication.study.standard import Cases, exceeds, much_more, unchanged
 from replication.study.verdicts import MAIN, Finding
 
-#: The reading of Section 5 that takes the starts at hand for those of the paper.
-PUBLIC_SERIES = "public series"
+TABLES = ("table1_size", "table1_power", "table2_false_detection")
 
 
 def simulation_findings(rates: pd.DataFrame, tables: tuple[int, ...] = (1, 2)) -> Iterator[Finding]:
@@ -48,6 +60,88 @@ def simulation_findings(rates: pd.DataFrame, tables: tuple[int, ...] = (1, 2)) -
             paper_se=rate.sd / math.sqrt(PAPER_RUNS),
             reading=rate.reading,
         )
+
+
+def printed_rates(rows: pd.DataFrame) -> Rates:
+    """The printed Tables 1 and 2 in the form of our rates, from their main ledger rows."""
+    cells = {}
+    for row in rows.itertuples():
+        measure, (first, second) = row.item.partition("_")[2], row.column.split("_")
+        if measure == "false_detection":
+            method, percent, outlier = first, 0, int(second.removeprefix("k="))
+        else:
+            percent = 0 if first == "clean" else int(first.removesuffix("%"))
+            method, outlier = second, MODERATE_OUTLIER if measure == "power" else 0
+        key = measure, method, int(row.row.removeprefix("n=")), percent, outlier
+        cells[key] = float(row.published), row.paper_se
+    table = pd.DataFrame(cells, ["mean", "se"]).T.rename_axis(RATE_KEYS).sort_index()
+    return Rates(table["mean"], table["se"])
+
+
+def training_size_findings(rates: Rates, reading: str = MAIN) -> Iterator[Finding]:
+    """The remark on Table 2 that the false detection rate depends little on n."""
+    for method in METHODS:
+        excess, steady = [], []
+        for outlier in OUTLIER_SIZES:
+            keys = [("false_detection", method, n, 0, outlier) for n in TRAINING_SIZES]
+            short, long = rates.mean[keys]
+            excess.append(short / long - 1)
+            steady.append(unchanged(short, long, rates.noise(*keys)))
+        yield Finding(
+            "table2_training_size",
+            "false detection rate",
+            method,
+            f"It is {min(excess):.0%} to {max(excess):.0%} higher at n = 50 than at n = 100",
+            reading=reading,
+            note="holds if for every k the two rates are within 5%, or three standard errors",
+            holds=all(steady),
+        )
+
+
+def power_gap(rates: Rates, percent: int, test_outlier: int) -> pd.Series:
+    """The robust chart's power less the standard one's, by training size."""
+    power = rates.mean["power"].loc[:, :, percent, test_outlier]
+    return power["RHW"] - power["HW"]
+
+
+def power_gap_findings(table1: Rates, larger: Rates) -> Iterator[Finding]:
+    """The remark that more and larger outliers make the gap in power much more pronounced."""
+    before = power_gap(table1, 5, MODERATE_OUTLIER)
+    for reading, test_outlier in {
+        MAIN: MODERATE_OUTLIER,
+        LARGER_IN_TEST.name: LARGER_OUTLIER,
+    }.items():
+        after = power_gap(larger, MORE_OUTLIERS, test_outlier)
+        yield Finding(
+            "section4_power_gap",
+            "more and larger outliers",
+            "RHW less HW",
+            "It goes "
+            + ", and ".join(
+                f"from {before[n]:.2f} to {after[n]:.2f} at n = {n}" for n in TRAINING_SIZES
+            ),
+            reading=reading,
+            note="holds if twice as many training outliers, twice as large, at least double it",
+            holds=bool((much_more(after, before) & (before > 0)).all()),
+        )
+
+
+def weight_bias_finding(rates: Rates) -> Finding:
+    """The remark that outliers may bias the standard chart's weights towards zero."""
+    smaller, words = [], []
+    for name, n in itertools.product(("level", "trend"), TRAINING_SIZES):
+        keys = [(f"{name}_weight", "HW", n, percent, 0) for percent in (0, 5)]
+        clean, spoilt = rates.mean[keys]
+        smaller.append(exceeds(clean, spoilt, rates.noise(*keys)))
+        words.append(f"{name} weight goes from {clean:.2f} to {spoilt:.2f} at n = {n}")
+    return Finding(
+        "section5_weight_bias",
+        "simulated outliers",
+        "HW",
+        "With 5% of outliers the mean " + "; the ".join(words),
+        note="the paper says “may”: holds if one of these falls by over 5%",
+        holds=Cases.SOME.met(sum(smaller), len(smaller)),
+    )
 
 
 def constant_finding() -> Finding:

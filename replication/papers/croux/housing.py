@@ -87,22 +87,6 @@ def has_the_papers_outliers(charts: Charts) -> bool:
     return min(largest_errors(charts).values()) > LARGE_OUTLIER
 
 
-def summarise(charts: Charts) -> pd.DataFrame:
-    """The weights, limit, test errors and alarms of each chart, one to a row."""
-    rows = {
-        key: {
-            "level weight": chart.model.level_weight,
-            "trend weight": chart.model.trend_weight,
-            "limit": chart.limit,
-            "test MSFE": chart.msfe,
-            "test alarms": len(chart.alarms),
-            "alarms in 1984": ", ".join(chart.alarms[chart.alarms.year == 1984].strftime("%B")),
-        }
-        for key, chart in charts.items()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index")
-
-
 def all_points(charts: Charts) -> pd.DataFrame:
     """The data behind Figure 1, tidy."""
     frames = {
@@ -125,17 +109,3 @@ def plant_outliers(housing: pd.DataFrame, months: tuple[int, ...]) -> pd.DataFra
     planted = housing[["starts"]].copy()
     planted.loc[planted_months(months)] *= PLANTED_FACTOR
     return planted
-
-
-def plant_everywhere(housing: pd.DataFrame) -> pd.DataFrame:
-    """Which of the paper's findings appear in each of the 144 ways to plant the two outliers."""
-    rows = {}
-    for months in itertools.product(range(1, 13), repeat=2):
-        charts = chart_housing(plant_outliers(housing, months))
-        standard, robust = (charts["starts", method] for method in MODELS)
-        rows[months] = {
-            "standard chart silent": standard.alarms.empty,
-            "robust chart flags February 1984": "1984-02" in robust.alarms,
-            "robust MSFE smaller": robust.msfe < standard.msfe,
-        }
-    return pd.DataFrame.from_dict(rows, orient="index")

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from replication.papers.croux.figures import NAMES
+from replication.papers.croux.study import Rates
 from replication.study.ledger import Ledger
-from replication.study.tables import Table, findings_table, paper_table
+from replication.study.tables import Table, findings_table
 
 _SECTION5 = {
     "section5_lambda1": "level weight",
@@ -15,11 +16,21 @@ _SECTION5 = {
     "section5_alarm_date": "alarm of 1984",
     "section5_outlier_year": "outlier",
 }
+_REMARKS = {
+    ("table2_training_size", "HW"): "HW's false detection rate depends little on n",
+    ("table2_training_size", "RHW"): "RHW's false detection rate depends little on n",
+    (
+        "section4_power_gap",
+        "RHW less HW",
+    ): "More and larger outliers greatly widen the gap in power",
+    ("section5_weight_bias", "HW"): "Outliers may pull HW's weights towards zero",
+}
 GROUPS = {
     "table1_size": "Table 1, size",
     "table1_power": "Table 1, power",
     "table2_false_detection": "Table 2, false detections",
     **dict.fromkeys(_SECTION5, "Section 5, housing"),
+    **{item: "Remarks in words" for item, _ in _REMARKS},
     "section3_constant": "Section 3, the constant",
 }
 
@@ -41,26 +52,32 @@ def largest_gap(rows: pd.DataFrame, relative: bool = False) -> float:
     return float(((rows["reproduced"] - printed).abs() / (printed if relative else 1)).max())
 
 
-def compare_readings(
-    ledger: Ledger, readings: dict[str, str], items: dict[str, str], column_ending: str = ""
-) -> pd.DataFrame:
-    """For each reading, how many cells of each item it reproduces, and its largest gap.
-
-    `readings` and `items` map the ledger's names to the labels of the rows and the columns.
-    """
-    table = {}
-    for reading, label in readings.items():
-        rows = ledger.frame(*items, reading=reading)
-        rows = rows[rows["column"].str.endswith(column_ending)]
-        counts = {name: matches(rows[rows["item"] == item]) for item, name in items.items()}
-        table[label] = {**counts, "Largest gap": largest_gap(rows)}
+def compare_readings(ledger: Ledger, readings: dict[str, str], method: str) -> pd.DataFrame:
+    """How many of one chart's cells of Table 1 each reading reproduces. `readings` has labels."""
+    table = {
+        label: {
+            f"{measure.capitalize()}s reproduced": matches(
+                ledger.frame(f"table1_{measure}", reading=reading), f"_{method}"
+            )
+            for measure in ("size", "power")
+        }
+        for reading, label in readings.items()
+    }
     return pd.DataFrame.from_dict(table, orient="index")
 
 
-def table1_in_one(rows: pd.DataFrame, caption: str) -> Table:
-    """Ledger rows of Table 1 with the sizes over the powers."""
-    labels = rows["item"].str.removeprefix("table1_") + ", " + rows["row"]
-    return paper_table(rows.assign(row=labels), caption, column_labels=column_label)
+def clean_sizes(results: dict[str, Rates]) -> pd.DataFrame:
+    """Both charts' sizes after clean training, with a row for each of the labelled results."""
+    sizes = {label: one.mean["size"].loc[:, :, 0, 0] for label, one in results.items()}
+    table = pd.DataFrame(sizes).T.swaplevel(axis=1).sort_index(axis=1)
+    return table.rename(columns="n = {}".format, level=0)
+
+
+def remarks_table(ledger: Ledger, caption: str) -> Table:
+    """The paper's lesser statements in words."""
+    rows = ledger.frame(*(item for item, _ in _REMARKS))
+    labels = [_REMARKS[item, column] for item, column in rows[["item", "column"]].to_numpy()]
+    return findings_table(rows, caption, labels)
 
 
 def section5_table(rows: pd.DataFrame, caption: str) -> Table:
