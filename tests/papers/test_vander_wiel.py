@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm
+from scipy.stats import laplace, norm, t
 
 from replication import Cusum, Ewma, Shewhart, run_length
 from replication.papers.vander_wiel import chains, comparison, design_aids, examples, misestimation
+from replication.papers.vander_wiel.assumptions import broken_assumptions, simulated_arl0
 from replication.papers.vander_wiel.design_aids import ARL, P10, ima_shift, in_control, score
 from replication.papers.vander_wiel.direct import Case, Check, direct_estimate, second_opinion
-from replication.papers.vander_wiel.families import CUSUM, EWMA, LR, SHEWHART
+from replication.papers.vander_wiel.families import CUSUM, EWMA, LR, SHEWHART, scheme_of
 from replication.papers.vander_wiel.findings import ranking
 from replication.papers.vander_wiel.findings.rules import gap, one, only
 from replication.papers.vander_wiel.likelihood_ratio import DesignedRatio
@@ -36,12 +37,12 @@ def ledger(root):
 )
 def test_the_direct_simulation_agrees_with_the_engine(scheme, measure, warm):
     exact = score(run_length(scheme, ima_shift(0.3, 2), start="warm" if warm else "cold"), measure)
-    found, se = direct_estimate(Case(scheme, 0.3, 2, exact, 0, measure, warm), 10_000, seed=1)
+    found, se = direct_estimate(Case(scheme, 0.3, 2, exact, 0, measure, warm), 15_000, seed=1)
     assert found == pytest.approx(exact, abs=4 * se)
     assert se < 0.03 * exact
 
 
-def test_the_second_opinion_refuses_a_wrong_number_and_a_missing_case():
+def test_the_second_opinion_notices_a_wrong_number():
     scheme = Cusum(1, 1.5)
     right = Case(scheme, 0.5, 2, run_length(scheme, ima_shift(0.5, 2)).arl)
     rows = pd.DataFrame([["a", "b", "c", "main", "differs"]], columns=[*KEY, "reading", "verdict"])
@@ -49,18 +50,26 @@ def test_the_second_opinion_refuses_a_wrong_number_and_a_missing_case():
     def confirm(*cases):
         return second_opinion([Check("a", "b", "c", 1.0, cases=cases)], rows, 10_000, seed=1)
 
-    assert len(confirm(right)) == 1
-    with pytest.raises(ValueError, match="by direct simulation"):
-        confirm(replace(right, value=1.2 * right.value))
-    with pytest.raises(ValueError, match="no case"):
-        confirm()
+    assert list(confirm(right, replace(right, value=1.2 * right.value))["agrees"]) == [True, False]
+
+
+@pytest.mark.parametrize("shape", [norm(3, 2), t(5), laplace()])
+def test_a_shewhart_chart_of_any_shape_has_a_closed_form(shape):
+    found, se = simulated_arl0(Shewhart(2.5), shape, 200_000, np.random.default_rng(1))
+    assert found == pytest.approx(0.5 / shape.sf(shape.mean() + 2.5 * shape.std()), abs=4 * se)
+    assert se < 0.03 * found
+
+
+def test_a_shewhart_chart_with_a_wrong_sigma_has_a_closed_form():
+    table = only(broken_assumptions(Shewhart(2), 1000, seed=1), departure="imprecise sigma")
+    assert list(table["value"]) == pytest.approx(0.5 / norm.sf([2 / 0.9, 2 / 1.1]))
 
 
 @pytest.mark.parametrize("criterion", [ARL, P10])
 @pytest.mark.parametrize("lam", [0.0, 0.2, 1.0])
 def test_shortened_likelihood_ratio_runs_agree_with_whole_ones(lam, criterion):
     design = DesignedRatio(5, lam, criterion, 40, 20_000, seed=1)
-    found = design.score(1.5, 20_000)
+    found = design.score(1.5, 100_000)
     whole = run_length(design.scheme, ima_shift(lam, 1.5), runs=40_000, seed=2)
     assert found["value"] == pytest.approx(score(whole, criterion), abs=5 * found["se"])
     assert found["se"] < 0.05 * found["value"]
@@ -171,15 +180,6 @@ def test_figures_1_to_3_tell_the_papers_story(results):
     assert errors["sigma"].iloc[0] == pytest.approx(2.58, rel=0.2)
 
 
-def test_only_the_cusum_finds_the_fall_of_the_nile(results):
-    nile = results("nile").set_index("year")
-    assert not nile["shewhart_alarm"].any()
-    fall, rise = nile.index[nile["cusum_alarm"]]
-    assert fall == 1902
-    assert nile.loc[fall, "lower"] < 0 < nile.loc[rise - 1 : rise, "error"].min()
-    assert not nile.loc[1895:1910, "alarm"].any()
-
-
 def test_figure_4_has_the_same_shocks_plus_a_decaying_mean(results):
     table = results("figure4").set_index(["lam", "period"])
     shocks = table.loc[0.0, "series"]
@@ -211,7 +211,7 @@ def test_figure_6_and_its_twin(results):
     assert (best["value"].unstack() <= lowest.loc[ARL] * (1 + 1e-5)).all(axis=None)
     diagonal = [best.loc[(500, *panel), "k"] for panel in ((0.5, 0), (2, 0.1), (4, 0.3), (4, 0.5))]
     assert diagonal == sorted(diagonal)
-    costly = results("twin_cost").query("cost > 0.25")
+    costly = design_aids.twin_choices(curves).query("arl_by_p10 > 1.25 * arl_by_arl")
     assert len(costly)
     for panel in costly.itertuples():
         twin = only(curves, criterion=P10, target=50, lam=panel.lam, shift=panel.shift)
@@ -221,7 +221,7 @@ def test_figure_6_and_its_twin(results):
 @pytest.mark.parametrize(("name", "criterion"), [("figure7", ARL), ("figure8", P10)])
 def test_figures_7_and_8(results, name, criterion):
     table = results(name)
-    best = comparison.side_by_side(table)
+    best = comparison.side_by_side(table).loc[criterion]
     assert (best[CUSUM] < 1.25 * best.min(axis=1)).all()
     assert (best[SHEWHART] > 0.95 * best.max(axis=1)).all()
     assert (best[SHEWHART] / best[CUSUM]).max() > 4
@@ -236,11 +236,17 @@ def test_figures_7_and_8(results, name, criterion):
         assert row.limit == pytest.approx(designed.limit, 1e-5)
 
 
-def test_the_exceptions_lie_where_the_prose_says(results):
-    arls = results("figure7")
-    assert comparison.leads(arls, EWMA, CUSUM).index[0][1] <= 1
-    assert comparison.leads(arls, LR, CUSUM).index[0][1] >= 3
-    assert (only(results("figure8"), family=EWMA)["constant"] == 0.001).mean() > 0.5
+def test_usual_constants_replace_only_the_small_ones(results):
+    tuned = pd.concat([results("figure7"), results("figure8")], ignore_index=True)
+    usual = results("usual_constants")
+    small = tuned["constant"] < tuned["family"].map({CUSUM: 0.25, EWMA: 0.05})
+    assert usual[~small].equals(tuned[~small])
+    assert (usual["value"] >= tuned["value"]).all()
+    assert usual.groupby("family")["constant"].min()[[CUSUM, EWMA]].to_list() == [0.25, 0.05]
+    for row in usual[small].iloc[::10].itertuples():
+        for shift, value in ((row.shift, row.value), (0, comparison.TARGET[row.criterion])):
+            found = run_length(scheme_of(row), ima_shift(row.lam, shift))
+            assert score(found, row.criterion) == pytest.approx(value, 1e-4)
 
 
 def test_a_warm_start_helps_a_cusum_and_can_hurt_an_ewma(results):

@@ -1,8 +1,9 @@
 """What the notebook's figures draw, against the printed values, the ledger and the saved data."""
 
 from functools import partial
+from itertools import product
 
-import numpy as np
+import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 
@@ -68,21 +69,6 @@ def test_figure_6_draws_the_curves_that_the_ledger_judges(lines, data, ours):
     assert "{}, {} and {}".format(*lowest) in one(ours, column="almost no power").reproduced
 
 
-def test_the_twin_draws_the_chances_and_both_choices_of_k(lines, data):
-    curves, choices = only(data("figure6"), criterion=P10, target=50), data("twin_cost")
-    for panel, shift in enumerate(figures.TWIN_SHIFTS):
-        spans = []
-        for lam in design_aids.LAMBDAS:
-            (line,) = lines("figure6_twin", panel=panel, label=f"λ = {lam:g}")
-            curve = only(curves, lam=lam, shift=shift)
-            assert_draws(line, curve["k"], 1 / curve["value"])
-            spans.append(curve["value"].max() / curve["value"].min())
-        assert max(spans) > 2
-        for label, column in (("Best k by P(10)", "k_by_p10"), ("Best k by ARL", "k_by_arl")):
-            (picks,) = lines("figure6_twin", panel=panel, label=label)
-            assert picks["x"] == near(list(only(choices, shift=shift)[column]))
-
-
 @pytest.mark.parametrize(
     ("figure", "column", "shift", "pair"),
     [
@@ -93,7 +79,7 @@ def test_the_twin_draws_the_chances_and_both_choices_of_k(lines, data):
 def test_figures_7_and_8_draw_the_best_of_each_scheme(
     lines, data, ours, figure, column, shift, pair
 ):
-    best = comparison.side_by_side(data(figure))
+    best = comparison.side_by_side(data(figure)).droplevel(0)
     for panel, lam in enumerate(comparison.LAMBDAS):
         for family in FAMILIES:
             (line,) = lines(figure, panel=panel, label=family)
@@ -105,18 +91,18 @@ def test_figures_7_and_8_draw_the_best_of_each_scheme(
         assert f"{height:.3g} for the {family}" in one(ours, column=column).reproduced
 
 
-def test_the_wrong_lambda_figure_shows_the_printed_changes_and_ours(lines, published, ours):
-    def ratios(rows, column):
-        return list(1 + rows.loc[rows["column"].str.endswith("(%)"), column].astype(float) / 100)
-
-    (crosses,) = lines("misestimation", label="Printed", panel=0)
-    assert crosses["x"] == [0.6, 0.4, 0.6, 0.4]
-    assert crosses["y"] == near(ratios(published, "value"))
-    ends = []
-    for label in ("In control", "Step of 4σ"):
-        (line,) = lines("misestimation", label=label, panel=0)
-        ends += list(np.interp([0.6, 0.4], line["x"], line["y"]))
-    assert ends == near(ratios(ours, "reproduced"))
+def test_the_opening_figure_draws_the_best_rivals_gap_on_a_linear_axis(data):
+    scores = pd.concat([data("figure7"), data("figure8")], ignore_index=True)
+    figure = figures.gap_figure(comparison.closest_rivals(scores))
+    best = comparison.side_by_side(scores)
+    gaps = 100 * (best.drop(columns=CUSUM).min(axis=1) / best[CUSUM] - 1)
+    panels = product((ARL, P10), comparison.LAMBDAS[:-1])
+    for axes, panel in zip(figure.axes, panels, strict=True):
+        bars = sorted((bar.get_x(), bar.get_height()) for kind in axes.containers for bar in kind)
+        assert [height for _, height in bars] == pytest.approx(list(gaps[panel]), abs=1e-3)
+        assert axes.get_yscale() == "linear"
+    assert figure.axes[4].texts[0].get_text() == f"−{-gaps.min():.0f}%"
+    plt.close(figure)
 
 
 def test_figure_3_alarms_at_the_printed_batch(lines, published):

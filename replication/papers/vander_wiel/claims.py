@@ -1,162 +1,200 @@
-"""What the paper's abstract and conclusions assert, judged from our results."""
+"""What the paper's abstract and conclusions assert, each with the rule that judges it."""
 
-import numpy as np
+from functools import partial
+
 import pandas as pd
 
-from replication.papers.vander_wiel.comparison import leads, side_by_side
-from replication.papers.vander_wiel.design_aids import ARL, LAMBDAS, TARGETS
+from replication.papers.vander_wiel.comparison import (
+    RIVALS,
+    beats,
+    closest_rivals,
+    contested,
+    side_by_side,
+)
+from replication.papers.vander_wiel.design_aids import ARL, P10, TARGETS
 from replication.papers.vander_wiel.families import CUSUM, EWMA, LR, SHEWHART
-from replication.papers.vander_wiel.findings.rules import clear_leads, only
+from replication.papers.vander_wiel.findings.rules import listed, only, rises
+from replication.papers.vander_wiel.readings import (
+    ALL_AT_ONCE,
+    EXACT_FORECAST,
+    MAIN_READING,
+    USUAL_CONSTANTS,
+)
+from replication.runlength.engine import run_length
+from replication.schemes import Cusum
 from replication.study.claims import Claim, judge
+from replication.study.standard import Cases, alike, exceeds, matches_effect, much_more
 
-#: "Much worse" is at least this many times the ARL, and "often" this share of the cases.
-MUCH_WORSE, OFTEN = 2, 0.25
-_ROUNDING = 1e-9
-
-
-def _leads_over_cusum(comparison: pd.DataFrame) -> pd.Series:
-    """For each case in which a rival beats the CUSUM, the largest lead."""
-    found = [clear_leads(leads(comparison, rival, CUSUM)) for rival in (EWMA, LR, SHEWHART)]
-    return pd.concat(found)["lead"].groupby(["lam", "shift"]).max()
+_RISES = "never falls by more than 5% from one to the next, and ends more than 5% above its start"
 
 
-def cusum_is_best(arls: pd.DataFrame, chances: pd.DataFrame) -> Claim:
-    """By each criterion: no rival beats the CUSUM in most cases, and none does in any."""
-    cases = len(side_by_side(arls))
-    by_arl, by_chance = _leads_over_cusum(arls), _leads_over_cusum(chances)
-    checks = [len(beaten) < limit for beaten in (by_arl, by_chance) for limit in (cases / 2, 1)]
-    exception = (
-        f" Elsewhere a rival's delay is up to {by_arl.max():.0%} shorter." if len(by_arl) else ""
-    )
+def cusum_is_unbeaten(scores: pd.DataFrame, usual: pd.DataFrame) -> Claim:
+    """`scores` has the rows of Figures 7 and 8, and `usual` the same with usual constants."""
+    closest = closest_rivals(scores)
+    arl, chance = (closest.loc[criterion] for criterion in (ARL, P10))
     return judge(
-        "A tuned cumulative-sum chart finds a step at least as fast as any rival",
-        checks,
-        f"No rival clearly beats it in {cases - len(by_arl)} of {cases} cases by the average "
-        f"delay, and in {cases - len(by_chance)} by the chance of an early alarm.{exception}",
+        "A tuned CUSUM is at least as good as an EWMA, likelihood ratio or Shewhart chart",
+        lambda table: ~closest_rivals(table)["beats_cusum"],
+        {MAIN_READING: scores, USUAL_CONSTANTS: usual},
+        stated_in="Abstract; Section 3.2",
+        passes_if="A case is a λ below 1, a step and a score. It passes if no rival beats the "
+        "CUSUM. Section 3.2 says “always” of the ARL, and makes no exception for P(10).",
+        evidence=f"No rival beats it in {(~arl['beats_cusum']).sum()} of {len(arl)} cases by the "
+        f"ARL, and in {(~chance['beats_cusum']).sum()} of {len(chance)} by P(10). The best rival's "
+        f"ARL is at most {-arl['gap'].min():.0%} shorter.",
     )
 
 
-def shewhart_is_worse(arls: pd.DataFrame) -> Claim:
-    """The Shewhart chart is much worse than the CUSUM often."""
-    wide = side_by_side(arls)
-    ratios = wide[SHEWHART] / wide[CUSUM]
-    slow = ratios >= MUCH_WORSE
+def cusum_is_often_better(scores: pd.DataFrame, usual: pd.DataFrame) -> Claim:
+    def wins(table: pd.DataFrame) -> pd.DataFrame:
+        return pd.DataFrame({rival: beats(contested(table), CUSUM, rival) for rival in RIVALS})
+
+    each = wins(scores)
+    at_once, counts = each.all(axis=1), each.sum()
     return judge(
-        "A chart of single forecast errors is often much slower",
-        [slow.mean() >= OFTEN],
-        f"This Shewhart chart takes at least {MUCH_WORSE} times as long as the cumulative sum in "
-        f"{slow.sum()} of {len(slow)} cases, and up to {ratios.max():.0f} times as long.",
+        "A tuned CUSUM is often better than any of the other schemes",
+        lambda table: [Cases.OFTEN.met(won.sum(), len(won)) for _, won in table.items()],
+        {MAIN_READING: each, ALL_AT_ONCE: at_once.to_frame(), USUAL_CONSTANTS: wins(usual)},
+        stated_in="Abstract; Section 4.1",
+        passes_if=f"For each rival, the CUSUM beats it in {Cases.OFTEN.value} of claim 1. Taken "
+        "at once, the three count as one rival.",
+        evidence=f"Of {len(each)} cases, it beats the EWMA in {counts[EWMA]}, the likelihood ratio "
+        f"in {counts[LR]} and the Shewhart chart in {counts[SHEWHART]}, but all three at once in "
+        f"{at_once.sum()}.",
+        depends_on="whether “any” means each in turn or all at once",
     )
 
 
-def errors_fade(wandering: pd.DataFrame) -> Claim:
-    """In each series of Figure 4, the errors are the shocks plus the mean of equation 3."""
-    gaps = (wandering["error"] - wandering["shock"] - wandering["error_mean"]).abs()
-    exact = gaps.groupby(wandering["lam"]).max() < _ROUNDING
+def shewhart_is_much_worse(scores: pd.DataFrame, usual: pd.DataFrame) -> Claim:
+    def much_worse(table: pd.DataFrame) -> pd.Series:
+        wide = side_by_side(contested(table))
+        return much_more(wide[SHEWHART], wide[[CUSUM, EWMA, LR]].max(axis=1))
+
+    worse, arls = much_worse(scores), side_by_side(scores).loc[ARL]
     return judge(
-        "After a step, the forecast errors jump and then fade at a steady rate",
-        exact,
-        f"The errors equal the random shocks plus the paper's fading mean in {exact.sum()} of "
-        f"{len(exact)} simulated series.",
+        "The Shewhart chart is often much worse than the other schemes",
+        much_worse,
+        {MAIN_READING: scores, USUAL_CONSTANTS: usual},
+        cases=Cases.OFTEN,
+        stated_in="Abstract; Section 4.1",
+        passes_if="A case of claim 1 passes if the Shewhart chart's score is at least twice that "
+        "of each other scheme.",
+        evidence=f"Its ARL or 1/P(10) is at least twice that of all three in {worse.sum()} of "
+        f"{len(worse)} cases. Its ARL is up to {(arls[SHEWHART] / arls[CUSUM]).max():.0f} times "
+        "the CUSUM's.",
     )
 
 
-def wandering_hides_steps(arls: pd.DataFrame) -> Claim:
-    """For each step, the best CUSUM's ARL rises with lambda."""
-    cusum = side_by_side(arls)[CUSUM].unstack()
-    rises = (cusum.diff().iloc[1:] > 0).all()
+def wandering_hides_steps(scores: pd.DataFrame, usual: pd.DataFrame) -> Claim:
+    arls = side_by_side(scores)[CUSUM].loc[ARL].xs(2.0, level="shift")
     return judge(
-        "The more a process wanders, the harder a step is to find",
-        rises,
-        f"The delay grows with the wandering for {rises.sum()} of {len(rises)} sizes of step. For "
-        f"two standard deviations it goes from {cusum[2.0].iloc[0]:.0f} periods without wandering "
-        f"to {cusum[2.0].iloc[-1]:.0f} for a random walk.",
+        "The larger λ is, the harder a step is to detect",
+        lambda table: rises(side_by_side(table)[CUSUM].unstack("lam")),
+        {MAIN_READING: scores, USUAL_CONSTANTS: usual},
+        stated_in="Sections 3.2 and 4.3",
+        passes_if=f"A case is a step and a score. As λ grows, the best CUSUM's score {_RISES}.",
+        evidence=f"After a step of 2σ, the best CUSUM's ARL goes from {arls.iloc[0]:.0f} at λ = 0 "
+        f"to {arls.iloc[-1]:.0f} for a random walk.",
     )
-
-
-def _best_k(best: pd.DataFrame) -> pd.DataFrame:
-    """A row for each lambda and a column for each step, at the ARL0 of Figure 7."""
-    return only(best, target=max(TARGETS[ARL])).pivot(index="lam", columns="shift", values="k")
-
-
-def small_steps_need_small_k(best: pd.DataFrame) -> Claim:
-    """For each lambda of Figure 6, the best k rises with the step."""
-    table = _best_k(best).loc[list(LAMBDAS)]
-    rises = (np.diff(table, axis=1) > 0).all(axis=1)
-    plain, last = table.iloc[0], table.iloc[-1]
-    return judge(
-        "Smaller steps are best found by a cumulative sum with a longer memory",
-        rises,
-        "The amount best taken off the sum each period rises with the step at "
-        f"{rises.sum()} of {len(rises)} degrees of wandering. It goes from {plain.iloc[0]:.2f} to "
-        f"{plain.iloc[-1]:.2f} standard deviations with none, and from {last.iloc[0]:.2f} to "
-        f"{last.iloc[-1]:.2f} with the most in the paper's design graphs.",
-    )
-
-
-def wandering_needs_large_k(best: pd.DataFrame) -> Claim:
-    """For each step, the best k rises with lambda."""
-    table = _best_k(best)
-    rises = (table.diff().iloc[1:] > 0).all()
-    largest = table.iloc[:, -1]
-    dip = (
-        f" For the largest step it first falls from {largest.iloc[0]:.1f} to {largest.min():.1f}, "
-        f"and then climbs to {largest.iloc[-1]:.1f} for a random walk."
-    )
-    return judge(
-        "The more a process wanders, the shorter the best chart's memory",
-        rises,
-        "The amount best taken off the sum each period rises steadily with the wandering for "
-        f"{rises.sum()} of {len(rises)} sizes of step."
-        + dip
-        * bool(largest.min() < min(largest.iloc[0], largest.iloc[-1])),
-    )
-
-
-def _agree(rows: pd.DataFrame) -> pd.Series:
-    return rows["verdict"].isin(["reproduced", "close"])
 
 
 def design_graphs_work(ledger_rows: pd.DataFrame) -> Claim:
-    """Each limit that the paper reads from Figure 5 is reproduced or close."""
-    agree = _agree(only(ledger_rows, column="h"))
+    """The rule is a test of the printed limits: our own give their ARL0 by construction."""
+    rows = only(ledger_rows, column="h")
+    designs = rows["row"].str.extract(r"k=(?P<k>[\d.]+) ARL0=(?P<arl0>\d+)").astype(float)
+    limits = rows["published"].astype(float)
+    schemes = map(Cusum, designs["k"], limits)
+    arl0s = pd.Series([run_length(scheme).arl for scheme in schemes], rows.index)
     return judge(
-        "The design graphs give limits with the intended rate of false alarms",
-        agree,
-        f"We get {agree.sum()} of the {len(agree)} limits that the text reads from them.",
+        "The design graphs give CUSUM limits with the intended in-control ARL",
+        partial(alike, designs["arl0"]),
+        {MAIN_READING: arl0s},
+        printed=arl0s,
+        stated_in="Abstract; Section 3.1",
+        passes_if="A case is a limit that the text reads from Figure 5. The ARL₀ that we compute "
+        "for it is within 25% of the one that it is said to be near.",
+        evidence=f"The printed limits give {listed(arl0s, '.0f')}, for an intended "
+        f"{listed(designs['arl0'])}.",
+    )
+
+
+def best_k_table(best: pd.DataFrame, arl0: float = max(TARGETS[ARL])) -> pd.DataFrame:
+    """A row for each lambda from 0 to 1, the range of Section 4.3, and a column for each step."""
+    return only(best, target=arl0).pivot(index="lam", columns="shift", values="k")
+
+
+def small_steps_need_small_k(best_k: pd.DataFrame) -> Claim:
+    rising = rises(best_k)
+    moves = (best_k.max(axis=1) / best_k.min(axis=1) - 1)[~rising]
+    elsewhere = f" At λ = {listed(moves.index)} the step moves it by {moves.max():.0%} at most."
+    return judge(
+        "A smaller k is better for a smaller step",
+        rises,
+        {MAIN_READING: best_k},
+        stated_in="Section 4.3",
+        passes_if=f"A case is a λ from 0 to 1. As the step grows, the best k {_RISES}.",
+        evidence=f"The best k rises with the step at λ = {listed(best_k.index[rising])}."
+        + (elsewhere if len(moves) else ""),
+    )
+
+
+def wandering_needs_large_k(best_k: pd.DataFrame) -> Claim:
+    rising, largest = rises(best_k.T), best_k.iloc[:, -1]
+    return judge(
+        "The larger λ is, the more like a Shewhart chart (large k) the CUSUM should be",
+        lambda table: rises(table.T),
+        {MAIN_READING: best_k},
+        stated_in="Section 4.3",
+        passes_if=f"A case is a step. As λ goes from 0 to 1, the best k {_RISES}.",
+        evidence=f"The best k rises throughout for {rising.sum()} of {len(rising)} steps. For a "
+        f"step of {largest.name:g}σ it is {largest.iloc[0]:.1f} at λ = 0, {largest.min():.1f} at "
+        f"λ = {largest.idxmin():g}, and {largest.iloc[-1]:.1f} for a random walk.",
     )
 
 
 def wrong_lambda_matters(ledger_rows: pd.DataFrame) -> Claim:
-    """Each printed change of the in-control ARL is reproduced or close."""
-    rows = ledger_rows[ledger_rows["column"].str.startswith("ARL0 change")]
-    ours, printed = (
-        " to ".join(f"{float(value):+.0f}%" for value in rows[column])
-        for column in ("reproduced", "published")
-    )
+    """`ledger_rows` holds every reading."""
+    rows = ledger_rows[ledger_rows["column"].str.endswith("(%)")].set_index("column")
+
+    def changes(reading: str, column: str = "reproduced", se: str = "se") -> pd.DataFrame:
+        own = only(rows, reading=reading)[[column, se]].astype(float)
+        return own.set_axis(["change", "se"], axis=1)
+
+    ours = {reading: changes(reading.name) for reading in (MAIN_READING, EXACT_FORECAST)}
+    # The paper gives no sample size for this study, so its numbers are taken as they stand.
+    printed = changes(MAIN_READING.name, "published").assign(se=0.0)
+
+    def rule(table: pd.DataFrame) -> pd.Series:
+        actual, se = 100 + table["change"], table["se"]
+        moved = exceeds(actual, 100, se) | exceeds(100, actual, se)
+        return moved & matches_effect(table["change"], printed["change"])
+
+    words = "{:+.0f}% to {:+.0f}% in control and {:+.0f}% to {:+.0f}% after a step"
+    found, stated = (words.format(*table["change"]) for table in (ours[MAIN_READING], printed))
     return judge(
-        "Slightly misjudging the wandering changes the rate of false alarms a lot",
-        _agree(rows),
-        f"In the paper's example the time between false alarms changes by {ours}; the paper has "
-        f"{printed}.",
+        "The CUSUM's ARLs are sensitive to a misestimated λ",
+        rule,
+        ours,
+        printed=printed,
+        stated_in="Section 4.3",
+        passes_if="A case is one of the four printed changes of the ARL. The change is over 5% "
+        "and beyond its noise, has the printed sign, and is at least half as large.",
+        evidence=f"An error of 0.1 in λ moves the ARL by {found}. The paper has {stated}.",
+        depends_on="how the forecast starts",
     )
 
 
 def all_claims(
-    arls: pd.DataFrame,
-    chances: pd.DataFrame,
-    wandering: pd.DataFrame,
-    best: pd.DataFrame,
-    ledger_rows: pd.DataFrame,
+    scores: pd.DataFrame, usual: pd.DataFrame, best_k: pd.DataFrame, ledger_rows: pd.DataFrame
 ) -> list[Claim]:
-    """The claims, the main one first, from Figures 7, 8, 4 and 6 and the ledger's main rows."""
+    """The claims, the main one first. `ledger_rows` holds every reading."""
     return [
-        cusum_is_best(arls, chances),
-        shewhart_is_worse(arls),
-        errors_fade(wandering),
-        wandering_hides_steps(arls),
+        cusum_is_unbeaten(scores, usual),
+        cusum_is_often_better(scores, usual),
+        shewhart_is_much_worse(scores, usual),
+        wandering_hides_steps(scores, usual),
         design_graphs_work(ledger_rows),
-        small_steps_need_small_k(best),
-        wandering_needs_large_k(best),
+        small_steps_need_small_k(best_k),
+        wandering_needs_large_k(best_k),
         wrong_lambda_matters(ledger_rows),
     ]

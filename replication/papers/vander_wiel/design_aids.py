@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -22,8 +23,8 @@ TARGETS = {ARL: (100, 250, 500), P10: (10, 25, 50)}
 LAMBDAS = (0.0, 0.1, 0.2, 0.3, 0.5)
 OMITTED_LAMBDAS = (0.8, 1.0)
 SHIFTS = (0.5, 2.0, 4.0)
-#: The panels in which the step fades.
-FADING_PANELS = tuple(product(LAMBDAS[1:], SHIFTS))
+#: The panels in which the smallest or the largest step fades.
+FADING_PANELS = tuple(product(LAMBDAS[1:], SHIFTS[::2]))
 REFERENCE_VALUES = np.arange(41) / 20
 WARM_SCHEMES = (Cusum(0.25), Cusum(0.5), Cusum(1.0), Ewma(0.05), Ewma(0.2))
 
@@ -55,6 +56,12 @@ def score(result: RunLength, criterion: str) -> float:
     return result.arl if criterion == ARL else 1 / result.cdf(10)
 
 
+@cache
+def best_cusum(lam: float, shift: float, arl0: float) -> Cusum:
+    """The CUSUM with the shortest ARL after this step."""
+    return best_scheme(Cusum, ima_shift(lam, shift), arl0=arl0)
+
+
 def action_limits() -> pd.DataFrame:
     """Figure 5: h for each k and in-control target."""
     with accepting_late_alarms():
@@ -67,7 +74,8 @@ def action_limits() -> pd.DataFrame:
 
 
 def cusum_curves(limits: pd.DataFrame) -> pd.DataFrame:
-    """Figure 6 and its twin: each design of `action_limits` under each lambda and shift."""
+    """Figure 6, and its twin for the strictest P0(10): the designs under each lambda and shift."""
+    limits = limits[limits["criterion"].eq(ARL) | limits["target"].eq(max(TARGETS[P10]))]
     parts = []
     for lam, shift in product(LAMBDAS + OMITTED_LAMBDAS, SHIFTS):
         means = ima_shift(lam, shift)
@@ -84,13 +92,13 @@ def best_reference_values() -> pd.DataFrame:
     rows = []
     for lam, shift, target in product(LAMBDAS + OMITTED_LAMBDAS, SHIFTS, TARGETS[ARL]):
         means = ima_shift(lam, shift)
-        best = best_scheme(Cusum, means, arl0=target)
+        best = best_cusum(lam, shift, target)
         rows.append((lam, shift, target, best.k, best.limit, run_length(best, means).arl))
     return pd.DataFrame(rows, columns=["lam", "shift", "target", "k", "h", "value"])
 
 
-def cost_of_twin(curves: pd.DataFrame) -> pd.DataFrame:
-    """For each panel, the best k by each criterion, and how much the ARL grows by using P(10)'s."""
+def twin_choices(curves: pd.DataFrame) -> pd.DataFrame:
+    """For each panel of Figure 6, the best k by each criterion, and the ARL that it gives."""
     panels = curves[curves["lam"].isin(LAMBDAS)]
 
     def strictest(criterion: str) -> pd.DataFrame:
@@ -102,8 +110,12 @@ def cost_of_twin(curves: pd.DataFrame) -> pd.DataFrame:
     arl, chance = strictest(ARL), (1 / strictest(P10)).round(3)
     tied = chance.eq(chance.max(axis=1), axis=0)
     chosen = arl.where(tied)
-    cost = (chosen.min(axis=1) / arl.min(axis=1) - 1).round(6)
-    columns = {"k_by_arl": arl.idxmin(axis=1), "k_by_p10": chosen.idxmin(axis=1), "cost": cost}
+    columns = {
+        "k_by_arl": arl.idxmin(axis=1),
+        "k_by_p10": chosen.idxmin(axis=1),
+        "arl_by_arl": arl.min(axis=1),
+        "arl_by_p10": chosen.min(axis=1),
+    }
     return pd.DataFrame(columns).reset_index()
 
 
@@ -112,7 +124,7 @@ def warm_starts(arl0: float = 500) -> pd.DataFrame:
     rows, usual = [], [blank.design(arl0=arl0) for blank in WARM_SCHEMES]
     for lam, shift in product(LAMBDAS, SHIFTS):
         means = ima_shift(lam, shift)
-        tuned = best_scheme(Cusum, means, arl0=arl0)
+        tuned = best_cusum(lam, shift, arl0)
         for scheme in (tuned, *usual):
             cold, warm = run_length(scheme, means), run_length(scheme, means, start="warm")
             case = {"tuned": scheme is tuned, "lam": lam, "shift": shift}

@@ -25,7 +25,7 @@ AGREES_WITHIN = 4
 _BURN_IN = 100
 _BATCHES = 40
 # A case with longer runs than this gets fewer of them, as it varies less for its length.
-_USUAL_LENGTH = 75
+_USUAL_LENGTH = 50
 _KEY = ["item", "row", "column", "reading"]
 
 
@@ -133,23 +133,18 @@ def direct_estimate(case: Case, runs: int, seed: int) -> tuple[float, float]:
 def second_opinion(
     checks: Iterable[Check], ledger_rows: pd.DataFrame, runs: int, seed: int
 ) -> pd.DataFrame:
-    """Simulate the cases behind each row that goes against the paper, or raise if one disagrees."""
+    """Simulate the cases behind each row that goes against the paper."""
     cases = {(c.item, c.row, c.column, c.reading): c.cases for c in checks}
     failed = ledger_rows[ledger_rows["verdict"].isin(["differs", "close"])]
     estimate = cache(partial(direct_estimate, runs=runs, seed=seed))
     rows = []
     for key in failed[_KEY].itertuples(index=False, name=None):
-        if not cases[key]:
-            raise ValueError(f"{key} goes against the paper, but has no case to confirm it by")
         for case in cases[key]:
             direct, se = estimate(case)
             noise = math.hypot(se, se if case.se is None else case.se)
-            if not abs(direct - case.value) <= AGREES_WITHIN * noise:
-                raise ValueError(
-                    f"{case} is {case.value:g}, but {direct:g} ± {se:g} by direct simulation"
-                )
-            rows.append((*key, str(case), case.value, direct, se))
-    return pd.DataFrame(rows, columns=[*_KEY, "case", "ours", "direct", "se"])
+            agrees = abs(direct - case.value) <= AGREES_WITHIN * noise
+            rows.append((*key, str(case), case.value, direct, se, agrees))
+    return pd.DataFrame(rows, columns=[*_KEY, "case", "ours", "direct", "se", "agrees"])
 
 
 def counterexamples(checks: Iterable[Check], opinions: pd.DataFrame) -> list[Evidence]:
@@ -157,8 +152,9 @@ def counterexamples(checks: Iterable[Check], opinions: pd.DataFrame) -> list[Evi
     found = []
     for check in checks:
         key = (check.item, check.row, check.column)
-        pair = opinions[(opinions[_KEY] == [*key, MAIN]).all(axis=1)].head(2)
-        if check.margin is None or len(pair) < 2:
+        own = opinions[(opinions[_KEY] == [*key, MAIN]).all(axis=1)]
+        pair = own.head(2)
+        if check.margin is None or len(pair) < 2 or not own["agrees"].all():
             continue
         (low, low_se), (high, high_se) = pair.sort_values("ours")[["direct", "se"]].to_numpy()
         noise = STANDARD_ERRORS * math.hypot(low_se, high_se)

@@ -1,4 +1,4 @@
-"""The series behind Figures 1 to 4: a simulated polymer process, the Nile, and plain IMAs."""
+"""The series behind Figures 1 to 4: a simulated polymer process, and plain IMAs."""
 
 from collections.abc import Iterable
 
@@ -45,14 +45,6 @@ def simulated_polymer(lam: float, sigma: float, drop: float, batch: int, seed: i
     return pd.DataFrame(columns, index=pd.Index(batches, name="batch"))
 
 
-def nile() -> pd.Series:
-    """The yearly flow of the Nile at Aswan, 1871 to 1970, in 10^8 cubic metres."""
-    from statsmodels.datasets import nile as source
-
-    table = source.load_pandas().data
-    return table.set_index(table["year"].astype(int))["volume"]
-
-
 def moving_range_sd(values: pd.Series) -> float:
     return float(values.diff().abs().mean() / _MEAN_RANGE)
 
@@ -95,7 +87,6 @@ def wandering(seed: int, size: int = 250, shift: float = 5.0, period: int = 150)
         columns = {
             "lam": lam,
             "period": periods,
-            "shock": innovations,
             "series": series,
             "shifted": shifted,
             "error": shifted - ewma_forecasts(shifted, lam),

@@ -10,28 +10,27 @@ from matplotlib.ticker import NullLocator
 
 from replication.papers.vander_wiel.comparison import TARGET, best_of_each
 from replication.papers.vander_wiel.design_aids import ARL, LAMBDAS, P10, SHIFTS, TARGETS
-from replication.papers.vander_wiel.families import FAMILIES
+from replication.papers.vander_wiel.families import EWMA, FAMILIES, LR
 from replication.papers.vander_wiel.findings.rules import only
-from replication.papers.vander_wiel.misestimation import EXAMPLE_LAMBDA
+from replication.study.readings import MAIN_COLOR, PRINTED_COLOR
+from replication.study.standard import NOTICEABLE
 from replication.support import style
 
 _IN_CONTROL = {ARL: "ARL$_0$", P10: "1/P$_0$(10)"}
-_TARGET_LOOKS = ((style.GREEN, ":"), (style.ORANGE, "--"), (style.BLUE, "-"))
+# Every curve is of the main reading, so none takes the colour of another source.
+_TARGET_LOOKS = ((style.PURPLE, ":"), (style.VERMILION, "--"), (MAIN_COLOR, "-"))
 _FAMILY_LOOKS = (
-    (style.BLUE, "o-"),
-    (style.ORANGE, "s--"),
-    (style.GREEN, "^-."),
-    (style.BLACK, ":"),
+    (MAIN_COLOR, "o-"),
+    (style.PURPLE, "s--"),
+    (style.VERMILION, "^-."),
+    (style.GREY, ":"),
 )
-_LAMBDA_LOOKS = (*_TARGET_LOOKS, (style.PURPLE, "-."), (style.BLACK, (0, (6, 1, 1, 1, 1, 1))))
 _PRINTED: dict[str, Any] = {
-    "color": style.VERMILION,
+    "color": PRINTED_COLOR,
     "markersize": 10,
     "markeredgewidth": 2,
     "label": "Printed",
 }
-#: The twin of Figure 6 leaves out the step of 4, after which P(10) is all but 1.
-TWIN_SHIFTS = (0.5, 2.0)
 _TICKS = {ARL: (1, 3, 10, 30, 100, 500), P10: (1, 2, 5, 10, 20, 50)}
 # How far below zero Figure 4 draws the mean of the errors.
 _MEAN_OFFSET = 10
@@ -70,8 +69,28 @@ def _finish(figure: Figure, title: str, columns: int = 4) -> Figure:
         for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     figure.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=11)
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    figure.legend(
+        entries.values(), entries, loc="outside lower center", ncols=columns, columnspacing=1
+    )
     return figure
+
+
+def _grid(
+    rows: int, columns: int, size: tuple[float, float], sharey: bool = True
+) -> tuple[Figure, Any]:
+    """Panels with fixed margins, as an automatic layout of so many doubles the time to draw."""
+    width, height = size
+    figure, grid = plt.subplots(
+        rows, columns, figsize=size, layout="none", sharex=True, sharey=sharey
+    )
+    margins = {
+        "left": 0.9 / width,
+        "right": 0.985,
+        "bottom": 0.95 / height,
+        "top": 1 - 0.7 / height,
+    }
+    figure.subplots_adjust(**margins, wspace=0.08 if sharey else 0.25, hspace=0.2)
+    return figure, grid
 
 
 def _log_scale(axes: Axes, criterion: str) -> None:
@@ -115,20 +134,10 @@ def error_figure(charts: pd.DataFrame) -> Figure:
     return _finish(figure, "Figure 3, SIMULATED: charts of the forecast errors")
 
 
-def nile_figure(raw: pd.DataFrame, charts: pd.DataFrame) -> Figure:
-    """The charts of Figures 1 and 3, for the flow of the Nile."""
-    figure, (top, middle, bottom) = plt.subplots(3, sharex=True, figsize=(7, 6.8))
-    _individuals(top, raw)
-    _errors_and_sums(middle, bottom, charts)
-    top.set(title="The flow on a standard chart", ylabel="Flow, 10$^8$ m³ a year")
-    bottom.set_xlabel("Year")
-    return _finish(figure, "The Nile at Aswan (real data)")
-
-
 def wandering_figure(table: pd.DataFrame) -> Figure:
     """Figure 4."""
     rows = table.groupby("lam")
-    figure, grid = plt.subplots(len(rows), 3, sharex=True, figsize=(7.5, 8))
+    figure, grid = _grid(len(rows), 3, (7.5, 8), sharey=False)
     for panels, (lam, own) in zip(grid, rows, strict=True):
         for axes, column in zip(panels, ("series", "shifted", "error"), strict=True):
             axes.plot(own["period"], own[column], color=style.BLUE, linewidth=0.7)
@@ -144,7 +153,7 @@ def wandering_figure(table: pd.DataFrame) -> Figure:
     for top, bottom, title in zip(grid[0], grid[-1], titles, strict=True):
         top.set_title(title)
         bottom.set_xlabel("Period")
-    return _finish(figure, "Figure 4: the more a process wanders, the sooner a step is forgotten")
+    return _finish(figure, "Figure 4, SIMULATED: the larger λ is, the sooner a step fades")
 
 
 def limits_figure(limits: pd.DataFrame, ledger_rows: pd.DataFrame) -> Figure:
@@ -168,7 +177,7 @@ def limits_figure(limits: pd.DataFrame, ledger_rows: pd.DataFrame) -> Figure:
 
 def curves_figure(curves: pd.DataFrame) -> Figure:
     """Figure 6, with a row for each lambda where the paper has a column, to suit a narrow page."""
-    figure, grid = plt.subplots(len(LAMBDAS), len(SHIFTS), sharex=True, sharey=True, figsize=(7, 9))
+    figure, grid = _grid(len(LAMBDAS), len(SHIFTS), (7, 8))
     for panels, lam in zip(grid, LAMBDAS, strict=True):
         for axes, shift in zip(panels, SHIFTS, strict=True):
             _by_target(axes, only(curves, lam=lam, shift=shift), ARL, "value")
@@ -181,33 +190,10 @@ def curves_figure(curves: pd.DataFrame) -> Figure:
     return _finish(figure, "Figure 6: the CUSUM's ARL after a step (lower is better)")
 
 
-def twin_figure(curves: pd.DataFrame, choices: pd.DataFrame) -> Figure:
-    """P(10) against k, with the k that each criterion picks; `choices` is `cost_of_twin`."""
-    target = max(TARGETS[P10])
-    figure, panels = plt.subplots(1, len(TWIN_SHIFTS), figsize=(7, 4.8))
-    for axes, shift in zip(panels, TWIN_SHIFTS, strict=True):
-        own = only(curves, criterion=P10, target=target, shift=shift)
-        chances = 1 / own.pivot(index="k", columns="lam", values="value")
-        for lam, (color, dashes) in zip(LAMBDAS, _LAMBDA_LOOKS, strict=True):
-            axes.plot(chances[lam], linestyle=dashes, color=color, label=f"λ = {lam:g}")
-        picks = only(choices, shift=shift)
-        for column, name, symbol, fill, size in (
-            ("k_by_p10", "Best k by P(10)", "o", style.BLACK, 5),
-            ("k_by_arl", "Best k by ARL", "D", "none", 8),
-        ):
-            heights = [chances.loc[k, lam] for k, lam in picks[[column, "lam"]].to_numpy()]
-            look: dict[str, Any] = {"color": style.BLACK, "mfc": fill, "markersize": size}
-            axes.plot(picks[column], heights, symbol, label=name, **look)
-        axes.set(title=f"Step of {shift:g}σ", xlabel="Reference value k", ylim=(0, None))
-        axes.grid(color=style.PALE, linewidth=0.6)
-    panels[0].set_ylabel("P(10), the chance of an early alarm")
-    return _finish(figure, f"Choosing k by P(10), at P$_0$(10) = 1/{target} (higher is better)")
-
-
 def comparison_figure(comparison: pd.DataFrame) -> Figure:
     """Figure 7 or 8: the best member of each scheme against the step, for each lambda."""
     criterion = comparison["criterion"].iloc[0]
-    figure, grid = plt.subplots(3, 2, sharex=True, sharey=True, figsize=(7, 8))
+    figure, grid = _grid(3, 2, (7, 7.5))
     for axes, (lam, own) in zip(grid.flat, best_of_each(comparison).groupby("lam"), strict=True):
         for family, (color, dashes) in zip(FAMILIES, _FAMILY_LOOKS, strict=True):
             curve = own[own["family"] == family]
@@ -222,35 +208,36 @@ def comparison_figure(comparison: pd.DataFrame) -> Figure:
     )
 
 
-def misestimation_figure(table: pd.DataFrame, ledger_rows: pd.DataFrame) -> Figure:
-    """The actual ARL over the designed one: the paper's example on top, and four other designs."""
-    table = table[table["run_in"]]
-    designs = sorted(table.groupby(["lam", "k"]), key=lambda group: group[0][0] != EXAMPLE_LAMBDA)
-    figure, named = plt.subplot_mosaic("aa;bc;de", figsize=(7, 8))
-    panels = list(named.values())
-    for axes, ((lam, k), own) in zip(panels, designs, strict=True):
-        for (shift, rows), (color, dashes) in zip(
-            own.groupby("shift"), _FAMILY_LOOKS, strict=False
-        ):
-            ratio, noise = rows["value"] / rows["designed"], 2 * rows["se"] / rows["designed"]
-            name = f"Step of {shift:g}σ" if shift else "In control"
-            look: dict[str, Any] = {
-                "fmt": dashes,
-                "color": color,
-                "mfc": "none",
-                "markersize": 4 if shift else 8,
-            }
-            axes.errorbar(rows["true_lam"], ratio, noise, label=name, **look)
-        axes.set(title=f"Assumed λ = {lam:g}, k = {k:g}", xlabel="True λ", yscale="log")
-        axes.set_xticks(own["true_lam"].unique()[::2])
-        ticks = (0.5, 0.7, 1, 1.5) if axes is panels[0] else (0.2, 0.5, 1, 2, 5)
-        axes.set_yticks(ticks, map(str, ticks))
-        axes.set(ylim=(0.9 * ticks[0], 1.1 * ticks[-1]), ylabel="Actual / designed ARL")
-        axes.yaxis.set_minor_locator(NullLocator())
-        axes.grid(color=style.PALE, linewidth=0.6)
-    printed = ledger_rows[ledger_rows["column"].str.endswith("(%)")]
-    # The paper gives ranges, so each end is drawn at the true lambda where ours has that sign.
-    ends = designs[0][1]["true_lam"].agg(["max", "min"]).to_numpy()
-    changes = printed["published"].astype(float).to_numpy()
-    panels[0].plot(ends[(changes > 0).astype(int)], 1 + changes / 100, "+", **_PRINTED)
-    return _finish(figure, "A CUSUM designed for the wrong λ (bars: 2 standard errors)")
+def gap_figure(closest: pd.DataFrame) -> Figure:
+    """How far the best rival is from the CUSUM in each case; see `comparison.closest_rivals`."""
+    table = closest.reset_index().assign(percent=lambda rows: 100 * rows["gap"])
+    won = table["beats_cusum"]
+    kinds = (
+        ("Likelihood ratio wins", won & table["rival"].eq(LR), style.VERMILION, ""),
+        ("EWMA wins", won & table["rival"].eq(EWMA), style.PURPLE, "////"),
+        ("CUSUM wins", table["beaten"], MAIN_COLOR, ""),
+        ("No clear winner", ~won & ~table["beaten"], style.GREY, ""),
+    )
+    lambdas = table["lam"].unique()
+    figure, grid = _grid(2, len(lambdas), (8, 5.4))
+    for panels, criterion in zip(grid, (ARL, P10), strict=True):
+        for axes, lam in zip(panels, lambdas, strict=True):
+            margin = (100 / (1 + NOTICEABLE) - 100, 100 * NOTICEABLE)
+            axes.axhspan(*margin, color=style.PALE, label=f"Within {NOTICEABLE:.0%}")
+            axes.axhline(0, color=style.BLACK, linewidth=0.6)
+            for name, chosen, color, hatch in kinds:
+                rows = only(table[chosen], criterion=criterion, lam=lam)
+                if len(rows):
+                    look: dict[str, Any] = {"color": color, "hatch": hatch, "label": name}
+                    axes.bar(rows["shift"], rows["percent"], 0.4, **look)
+        (widest,) = only(table, criterion=criterion).nsmallest(1, "gap").itertuples()
+        label = f"{widest.gap:.0%}".replace("-", "−")
+        at = (min(widest.shift, 3.6), widest.percent - 0.7)
+        axes = panels[list(lambdas).index(widest.lam)]
+        axes.text(*at, label, ha="center", va="top", fontweight="bold")
+        panels[0].set_ylabel(f"Best rival's {criterion}\nagainst the CUSUM's, %")
+    for top, bottom, lam in zip(*grid, lambdas, strict=True):
+        top.set_title(f"λ = {lam:g}")
+        bottom.set(xlabel="Step, in σ", xticks=[1, 2, 3, 4])
+    grid[0, 0].set_ylim(table["percent"].min() - 5, table["percent"].max() + 2)
+    return _finish(figure, "The tuned CUSUM's best rival: below zero, the rival is faster", 5)

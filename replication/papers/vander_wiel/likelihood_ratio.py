@@ -12,6 +12,8 @@ from replication.schemes import LikelihoodRatio
 
 # A two-sided scheme feels a small mean only by its square, so a mean under this is as good as 0.
 _FADED = 0.02
+# Up to this step, runs are long and vary little for their length, so a share of them is enough.
+_SMALL_STEP, _SHARE_OF_RUNS = 2.0, 0.2
 
 
 class DesignedRatio:
@@ -52,6 +54,8 @@ class DesignedRatio:
 
     def _arl(self, shift: float, runs: int) -> dict[str, float]:
         """As in the paper's equation 6, a run is followed only until the shift has faded."""
+        if shift <= _SMALL_STEP:
+            runs = round(_SHARE_OF_RUNS * runs)
         if self._lam == 0:
             lengths = self._lengths(shift, runs, 2**40)
             late_variance = 0.0

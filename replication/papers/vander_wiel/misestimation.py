@@ -8,8 +8,7 @@ import pandas as pd
 
 from replication.checks import Floats
 from replication.jit.compiled import kernel
-from replication.papers.vander_wiel.design_aids import ima_shift
-from replication.runlength.design import best_scheme
+from replication.papers.vander_wiel.design_aids import best_cusum, ima_shift
 from replication.runlength.engine import run_length
 from replication.schemes import Cusum
 from replication.simulation import in_chunks
@@ -20,10 +19,10 @@ EXAMPLE_LAMBDA, EXAMPLE_K = 0.5, 1.25
 OTHER_LAMBDAS = (0.2, 0.8)
 #: For those, one k is the paper's and the other is the best for this shift.
 TUNED_FOR = 2.0
-MISTAKES = (-0.1, -0.05, 0.05, 0.1)
+MISTAKES = (-0.1, 0.1)
 SHIFTS = (0.0, 1.0, 4.0)
 #: The runs of a printed case in control and after the step, as multiples of `runs`.
-PRINTED_CASES = {0.0: 4, 4.0: 100}
+PRINTED_CASES = {0.0: 2, 4.0: 100}
 
 
 @kernel()
@@ -74,36 +73,32 @@ def wrong_lambda_runs(
 def misestimation(runs: int, seed: int) -> pd.DataFrame:
     """The actual ARL beside the designed one; `change` is in per cent.
 
-    A case that is only drawn gets a quarter of `runs`, or more if its runs are short. The cases
-    that the paper prints get `PRINTED_CASES`, and are simulated from an exact forecast too.
+    The cases that the paper prints get `PRINTED_CASES`, and are simulated again from an exact
+    forecast. Any other case gets a quarter of `runs`.
     """
     designs = [(lam, EXAMPLE_K) for lam in (EXAMPLE_LAMBDA, *OTHER_LAMBDAS)]
-    designs += [
-        (lam, round(best_scheme(Cusum, ima_shift(lam, TUNED_FOR), arl0=ARL0).k, 2))
-        for lam in OTHER_LAMBDAS
-    ]
+    designs += [(lam, round(best_cusum(lam, TUNED_FOR, ARL0).k, 2)) for lam in OTHER_LAMBDAS]
     rows = []
     for (assumed, k), shift in product(designs, SHIFTS):
+        if shift and assumed != EXAMPLE_LAMBDA:
+            continue
         scheme = Cusum(k).design(arl0=ARL0)
-        designed = run_length(scheme, ima_shift(assumed, shift))
-        cell = (assumed, k, scheme.limit, shift, designed.arl)
-        rows.append((*cell, assumed, True, designed.arl, designed.sd, 0.0))
-        # Short runs are cheap, and vary more for their length.
-        repeats = min(round(ARL0 / designed.arl), 40)
-        for mistake in MISTAKES:
+        designed = run_length(scheme, ima_shift(assumed, shift)).arl
+        counts = {True: runs // 4}
+        if assumed == EXAMPLE_LAMBDA and shift in PRINTED_CASES:
+            counts = dict.fromkeys((True, False), runs * PRINTED_CASES[shift])
+        for mistake, (run_in, count) in product(MISTAKES, counts.items()):
             true = round(assumed + mistake, 2)
-            printed = assumed == EXAMPLE_LAMBDA and abs(mistake) == max(MISTAKES) and shift != 1
-            count = runs * PRINTED_CASES[shift] if printed else runs * repeats // 4
-            for run_in in (True, False) if printed else (True,):
-                lengths = wrong_lambda_runs(scheme, assumed, true, shift, count, seed, run_in)
-                sd = lengths.std(ddof=1)
-                rows.append((*cell, true, run_in, lengths.mean(), sd, sd / math.sqrt(count)))
+            lengths = wrong_lambda_runs(scheme, assumed, true, shift, count, seed, run_in)
+            sd = lengths.std(ddof=1)
+            cell = (assumed, k, scheme.limit, shift, designed, true, run_in)
+            rows.append((*cell, lengths.mean(), sd, sd / math.sqrt(count)))
     columns = ["lam", "k", "h", "shift", "designed", "true_lam", "run_in", "value", "sd", "se"]
     table = pd.DataFrame(rows, columns=columns).sort_values(["lam", "k", "shift", "true_lam"])
     return table.assign(change=100 * (table["value"] / table["designed"] - 1))
 
 
 def spans(table: pd.DataFrame) -> pd.Series:
-    """For each lambda, k and shift, the longest actual ARL over the shortest."""
+    """For each lambda, k and shift, the longer of the two actual ARLs over the shorter."""
     values = table[table["run_in"]].groupby(["lam", "k", "shift"])["value"]
     return values.max() / values.min()

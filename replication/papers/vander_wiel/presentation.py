@@ -5,7 +5,6 @@ import pandas as pd
 from replication.papers.vander_wiel.direct import Check, counterexamples, second_opinion
 from replication.papers.vander_wiel.families import label
 from replication.papers.vander_wiel.findings.computation import standard_errors_off
-from replication.study.causes import place
 from replication.study.ledger import KEY, Ledger
 from replication.study.tables import Table, data_table, findings_table
 from replication.study.verdicts import MAIN
@@ -20,7 +19,7 @@ GROUPS = {
     "Fig 7": "Which scheme is best (Figures 7 and 8)",
     "Fig 8": "Which scheme is best (Figures 7 and 8)",
     "Sec 3.3": "The paper's computations",
-    "Sec 4.3": "A wrong λ",
+    "Sec 4.3": "Wrong assumptions",
 }
 
 # By the ledger's column, or by its row and column where the column alone does not tell.
@@ -30,8 +29,8 @@ _NAMES: dict[str | tuple[str, str], str] = {
         (f"cusum k=0.5 ARL0={target}", "h"): f"The limit h for k = 0.5 and ARL₀ = {target}"
         for target in (100, 250, 500)
     },
-    "arl": "That chart's ARL after a step of 4σ, at λ = 0.8",
-    ("ARL0=250 lambda=0.8 shift=4", "best k"): "The best k for that step",
+    "arl": "The example's ARL after a step of 4σ, with k = 1",
+    ("ARL0=250 lambda=0.8 shift=4", "best k"): "The example's best k for a step of 4σ",
     "lambda": "The fitted λ",
     "sigma": "The fitted σ",
     "4 sigma": "4σ in units of viscosity",
@@ -39,6 +38,11 @@ _NAMES: dict[str | tuple[str, str], str] = {
     "large positive error batch": "The batch of a large positive error",
     ("forecast error under a wrong lambda", "formula"): "The formula for errors under a wrong λ",
     ("likelihood ratio Z statistic", "formula"): "The formula for the likelihood ratio's Z",
+    ("shewhart limit for ARL0", "formula"): "The closed form gives a Shewhart chart its ARL₀",
+    ("shewhart limit for P0(10)", "formula"): "The closed form gives a Shewhart chart its P₀(10)",
+    "designs not substantively different": "Choosing k by P(10) would give much the same designs",
+    ("non-Gaussian data", "can greatly affect ARLs"): "Non-normal data can greatly affect an ARL",
+    ("imprecise sigma", "can greatly affect ARLs"): "An imprecise σ can greatly affect an ARL",
     "ARL barely below ARL0": "At λ = 0.1, a step of 0.5σ is nearly impossible to find",
     "fast detection for k>=0.5": "At λ = 0.1, a step of 4σ is found quickly if k ≥ 0.5",
     "best k lower end": "At λ = 0.1 and a step of 2σ, the best k is at least",
@@ -54,15 +58,15 @@ _NAMES: dict[str | tuple[str, str], str] = {
         "The likelihood ratio's window (3, 5 or 9) matters only at λ = 0"
     ),
     "longer window helps": "At λ = 0, a longer window helps to find a step of 0.5σ",
-    "CUSUM no worse than EWMA": "The EWMA never beats the CUSUM",
-    "CUSUM no worse than lr": "The likelihood ratio never beats the CUSUM",
+    "CUSUM no worse than EWMA": "By the ARL, the EWMA never beats the CUSUM",
+    "CUSUM no worse than lr": "By the ARL, the likelihood ratio never beats the CUSUM",
     "Shewhart worst": "The Shewhart chart never beats another",
     "EWMA vs lr order depends on lambda": "The order of EWMA and likelihood ratio depends on λ",
     "all charts reduce to Shewhart": "For a random walk, all four schemes do equally well",
     "detection gets harder with lambda": "Detection gets harder as λ grows",
-    "CUSUM equals EWMA": "The CUSUM and the EWMA do equally well",
+    "CUSUM equals EWMA": "By P(10), the CUSUM and the EWMA do equally well",
     "CUSUM and EWMA ahead of lr ahead of Shewhart": (
-        "The likelihood ratio comes after those two, and the Shewhart chart last"
+        "By P(10), the likelihood ratio is third and the Shewhart chart last"
     ),
     "error within its bound": "The error of equation 5 keeps within its bound",
     "two choices of P bracket the ARL": "The two choices of P in equation 6 bracket the ARL",
@@ -87,15 +91,9 @@ class Verdicts:
         self._ledger, self._direct_runs, self._seed = ledger, direct_runs, seed
         self._opinions: list[pd.DataFrame] = []
 
-    def judge(self, checks: list[Check], caption: str, reading: str | None = None) -> Table:
-        """Record the checks, and return the table of their main readings.
-
-        `reading` names the alternative reading that may explain their section's differences.
-        """
+    def judge(self, checks: list[Check], caption: str) -> Table:
+        """Record the checks, and return the table of their main readings."""
         self._ledger.record(checks)
-        if reading:
-            places = {place(check.item) for check in checks if check.reading == reading}
-            self._ledger.name_reading(reading, *places)
         keys = list(dict.fromkeys((check.item, check.row, check.column) for check in checks))
 
         def rows(name: str | None) -> pd.DataFrame:

@@ -9,19 +9,19 @@ from replication.papers.vander_wiel.direct import SPREAD, Case, Check
 from replication.papers.vander_wiel.families import CUSUM, EWMA, LR, scheme_of
 from replication.papers.vander_wiel.findings.design import Printed
 from replication.papers.vander_wiel.findings.rules import (
-    IMMATERIAL,
     PAPER_P10_RUNS,
     PAPER_RUNS,
     gap,
     only,
     where,
 )
+from replication.papers.vander_wiel.readings import AFTER_A_STEP
 from replication.runlength.engine import run_length
 from replication.schemes import Cusum
+from replication.study.standard import Cases, unchanged
 
 #: The paper found its chains within so many standard errors of its simulations.
 CHAIN_CHECK = 3.5
-IN_CONTROL_ONLY = "in control"
 # Shorter ARLs owe their spread to so few long runs that a simulation cannot measure it well.
 _WELL_MEASURED = 20
 # The item, k and ARL0 of each limit that the paper prints, to one decimal.
@@ -30,23 +30,16 @@ _HALF_DIGIT = 0.05
 
 
 def warm_start_finding(starts: pd.DataFrame) -> Check:
-    """The paper speaks of some cases, so the median case of the charts it advises is judged."""
+    """The paper speaks of some ARLs and does not say which, so we try the charts it advises."""
     tuned = starts[starts["tuned"]]
-    gaps = gap(tuned["warm"], tuned["cold"])
-    (middle,) = tuned.loc[[(gaps - gaps.median()).abs().idxmin()]].itertuples()
+    gaps, same = gap(tuned["warm"], tuned["cold"]), unchanged(tuned["warm"], tuned["cold"])
     return Check(
         "Sec 3.3",
         "warm vs cold start",
         "difference immaterial",
-        f"With the best k of each panel of Figure 6, the median gap is {gaps.median():.1%}.",
-        note=f"The gap is over {IMMATERIAL:.0%} in {(gaps > IMMATERIAL).sum()} of the {len(gaps)} "
-        f"panels, and the widest is {gaps.max():.0%}.",
-        holds=bool(gaps.median() <= IMMATERIAL),
-        cases=tuple(
-            Case(scheme_of(middle), middle.lam, middle.shift, value, warm=warm)
-            for value, warm in ((middle.cold, False), (middle.warm, True))
-        ),
-        margin=IMMATERIAL,
+        f"With the best k, this is so in {same.sum()} of the {len(same)} panels of Figure 6.",
+        note=f"The median gap is {gaps.median():.1%}, and the widest {gaps.max():.0%}.",
+        holds=Cases.SOME.met(int(same.sum()), len(same)),
     )
 
 
@@ -127,13 +120,18 @@ def precision_findings(arls: pd.DataFrame, runs: int, seed: int) -> list[Check]:
     return [
         Check(
             *key,
+            float(f"{control.sd / control.arl / root:.2g}"),
+            note=f"This is in control. After a step it can be {row.spread / root:.2g}.",
+        ),
+        Check(
+            *key,
             float(f"{row.spread / root:.2g}"),
+            reading=AFTER_A_STEP.name,
             note="The paper takes a run length's standard deviation to equal its mean. At "
             f"{where(row.lam, row.shift)}, with a window of {row.constant:g}, it is "
             f"{row.spread:.1f} times the mean.",
             cases=(Case(scheme_of(row), row.lam, row.shift, row.spread, None, SPREAD),),
         ),
-        Check(*key, float(f"{control.sd / control.arl / root:.2g}"), reading=IN_CONTROL_ONLY),
         Check(
             "Sec 3.3",
             "40000 runs, p<=0.1",

@@ -7,17 +7,19 @@ from replication.papers.vander_wiel.design_aids import ARL
 from replication.papers.vander_wiel.direct import Check, z_weights
 from replication.papers.vander_wiel.examples import ewma_forecasts, ima_series
 from replication.papers.vander_wiel.findings.rules import cusum_case, one
+from replication.papers.vander_wiel.readings import OWN_LAMBDA
 from replication.schemes import LikelihoodRatio
 from replication.simulation import random_stream
 
-#: The paper reads its example from Figure 6, whose largest λ is 0.5.
-NEAREST_PANEL = "λ = 0.5 panel"
 _ROUNDING = 1e-10
 _NO_DATA = "The polymer data is not public."
 
 
 def polymer_findings(curves: pd.DataFrame, best: pd.DataFrame, sigma: float) -> list[Check]:
-    """The polymer example. `sigma` is the paper's estimate, an input to its arithmetic."""
+    """The polymer example, which the paper reads from Figure 6, whose largest λ is 0.5.
+
+    `sigma` is the paper's estimate, an input to its arithmetic.
+    """
     design = {"target": 250, "shift": 4}
     chosen, last_column = (one(curves, criterion=ARL, k=1, lam=lam, **design) for lam in (0.8, 0.5))
     tuned, last_tuned = (one(best, lam=lam, **design) for lam in (0.8, 0.5))
@@ -27,18 +29,18 @@ def polymer_findings(curves: pd.DataFrame, best: pd.DataFrame, sigma: float) -> 
         Check("Sec 1.1", "cusum k=1 ARL0=250", "h", chosen.h),
         Check(
             *arl,
-            chosen.value,
-            note=f"The nearest panel of Figure 6, for λ = 0.5, gives {last_column.value:.1f}.",
-            cases=(cusum_case(chosen),),
+            last_column.value,
+            note=f"This is the panel for λ = 0.5. At λ = 0.8 the ARL is {chosen.value:.1f}.",
+            cases=(cusum_case(last_column),),
         ),
-        Check(*arl, last_column.value, reading=NEAREST_PANEL, cases=(cusum_case(last_column),)),
+        Check(*arl, chosen.value, reading=OWN_LAMBDA.name, cases=(cusum_case(chosen),)),
         Check(
             *best_k,
-            tuned.k,
-            note=f"Its ARL is {tuned.value:.1f}. At λ = 0.5 the best k is {last_tuned.k:.2f}.",
-            cases=(cusum_case(chosen), cusum_case(tuned)),
+            last_tuned.k,
+            note=f"This is the panel for λ = 0.5. At λ = 0.8 the best k is {tuned.k:.2f}.",
+            cases=(cusum_case(last_tuned),),
         ),
-        Check(*best_k, last_tuned.k, reading=NEAREST_PANEL, cases=(cusum_case(last_tuned),)),
+        Check(*best_k, tuned.k, reading=OWN_LAMBDA.name, cases=(cusum_case(tuned),)),
         Check("Sec 1.1", "viscosity", "lambda", None, note=_NO_DATA),
         Check("Sec 1.1", "viscosity", "sigma", None, note=_NO_DATA),
         Check("Sec 1.1", "viscosity", "4 sigma", 4 * sigma, note="It follows from the printed σ."),

@@ -3,13 +3,14 @@
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from replication.papers.vander_wiel.comparison import (
     TARGET,
     WINDOWS,
+    beats,
     best_of_each,
-    leads,
     side_by_side,
 )
 from replication.papers.vander_wiel.design_aids import ARL, P10
@@ -17,28 +18,27 @@ from replication.papers.vander_wiel.direct import Check
 from replication.papers.vander_wiel.families import CUSUM, EWMA, LR, SHEWHART
 from replication.papers.vander_wiel.findings.design import Printed
 from replication.papers.vander_wiel.findings.rules import (
-    ALIKE,
-    BEATS,
-    clear_leads,
     compared_case,
     gap,
     listed,
     one,
     only,
+    rises,
     where,
 )
+from replication.study.standard import NOTICEABLE, exceeds, unchanged
 
 _FIGURE7, _FIGURE8 = ("Fig 7", "ARL0=500"), ("Fig 8", "1/P0(10)=50")
 
 
 def figure7_findings(arls: pd.DataFrame, printed: Printed) -> list[Check]:
     """What the paper says of the ranking by ARL."""
-    wide = side_by_side(arls)
+    wide = side_by_side(arls).loc[ARL]
     ewma_ahead, ratio_ahead = (
-        clear_leads(leads(arls, *pair)).index.unique("lam").sort_values()
-        for pair in ((EWMA, LR), (LR, EWMA))
+        wide.index[beats(arls, *pair).to_numpy()].unique("lam") for pair in ((EWMA, LR), (LR, EWMA))
     )
-    spread = gap(wide.loc[1.0].max(axis=1), wide.loc[1.0].min(axis=1)).max()
+    slowest, fastest = wide.loc[1.0].max(axis=1), wide.loc[1.0].min(axis=1)
+    noise = side_by_side(arls, "se").loc[ARL].loc[1.0][LR]
     cusum = wide[CUSUM].unstack()
     return [
         _independent_data(wide, printed),
@@ -58,8 +58,8 @@ def figure7_findings(arls: pd.DataFrame, printed: Printed) -> list[Check]:
             "Fig 7",
             "lambda=1",
             "all charts reduce to Shewhart",
-            f"Their ARLs are within {spread:.1%} of each other.",
-            holds=bool(spread <= BEATS),
+            f"Their ARLs are within {gap(slowest, fastest).max():.1%} of each other.",
+            holds=bool(unchanged(slowest, fastest, noise).all()),
         ),
         Check(
             *_FIGURE7,
@@ -67,7 +67,7 @@ def figure7_findings(arls: pd.DataFrame, printed: Printed) -> list[Check]:
             f"After a step of 2σ the best CUSUM's ARLs are {listed(cusum[2.0], '.0f')} for the "
             "six values of λ.",
             note="The verdict covers every size of step.",
-            holds=bool((cusum.diff().iloc[1:] > 0).all(axis=None)),
+            holds=bool(rises(cusum.T).all()),
         ),
         *_windows(arls),
     ]
@@ -87,9 +87,8 @@ def figure8_findings(chances: pd.DataFrame) -> list[Check]:
 
 
 def _equally_well(chances: pd.DataFrame) -> Check:
-    """Like the paper's other statements of likeness, this asks that every pair be alike."""
-    wide = side_by_side(chances)
-    gaps = gap(wide[CUSUM], wide[EWMA])
+    wide = side_by_side(chances).loc[P10]
+    gaps, same = gap(wide[CUSUM], wide[EWMA]), unchanged(wide[CUSUM], wide[EWMA])
     lam, shift = gaps.idxmax()
     pair = [one(chances, family=name, lam=lam, shift=shift) for name in (CUSUM, EWMA)]
     return Check(
@@ -97,10 +96,10 @@ def _equally_well(chances: pd.DataFrame) -> Check:
         "CUSUM equals EWMA",
         f"The widest gap is {gaps.max():.0%}, at {where(lam, shift)}, where 1/P(10) is "
         f"{pair[0].value:.3g} for the CUSUM and {pair[1].value:.3g} for the EWMA.",
-        note=f"They are within {BEATS:.0%} in {(gaps <= BEATS).sum()} of the {len(gaps)} cases.",
-        holds=bool(gaps.max() <= ALIKE),
+        note=f"They are within {NOTICEABLE:.0%} in {same.sum()} of the {len(gaps)} cases.",
+        holds=bool(same.all()),
         cases=tuple(map(compared_case, pair)),
-        margin=ALIKE,
+        margin=NOTICEABLE,
     )
 
 
@@ -108,17 +107,18 @@ def _never_beaten(
     key: tuple[str, str], column: str, table: pd.DataFrame, upsets: list[tuple[str, str]]
 ) -> Check:
     """The claim that none of `upsets`, each a winner and a loser, ever happens."""
-    found = pd.concat({pair: leads(table, *pair) for pair in upsets})
-    clear = clear_leads(found)
-    winner, loser, lam, shift = (clear if len(clear) else found)["lead"].idxmax()
+    wide = side_by_side(table)
+    ratios = pd.concat({(winner, loser): wide[loser] / wide[winner] for winner, loser in upsets})
+    clear = ratios[pd.concat({pair: beats(table, *pair) for pair in upsets})]
+    winner, loser, _, lam, shift = (clear if len(clear) else ratios).idxmax()
     rows = [one(best_of_each(table), family=name, lam=lam, shift=shift) for name in (winner, loser)]
     cases = [compared_case(row) for row in rows]
     # A win is fair only if the winner has no more false alarms, so that is confirmed too.
     target = TARGET[rows[0].criterion]
     cases.append(replace(cases[0], shift=0.0, value=target, se=None if rows[0].se else 0.0))
-    cells = clear.index.droplevel([0, 1]).unique()
+    cells = clear.index.droplevel([0, 1, 2]).unique()
     scope = (
-        f"The statement fails in {len(cells)} of {len(found) // len(upsets)} cases, at "
+        f"The statement fails in {len(cells)} of {len(wide)} cases, at "
         f"λ = {listed(cells.unique('lam').sort_values())}."
         if len(cells)
         else "That is the nearest to an exception."
@@ -127,16 +127,15 @@ def _never_beaten(
         f"At {where(lam, shift)}, {'the ARL' if rows[0].criterion == ARL else P10} is "
         f"{rows[0].value:.3g} for the {winner} chart and {rows[1].value:.3g} for the {loser} chart."
     )
-    margin = gap(1, 1 - BEATS)
     return Check(
-        *key, column, evidence, note=scope, holds=clear.empty, cases=tuple(cases), margin=margin
+        *key, column, evidence, note=scope, holds=clear.empty, cases=tuple(cases), margin=NOTICEABLE
     )
 
 
 def _independent_data(wide: pd.DataFrame, printed: Printed) -> Check:
     key = ("Sec 3", "iid data", "shift up to which CUSUM and EWMA beat Shewhart")
     iid = wide.loc[0.0]
-    beaten = iid[[CUSUM, EWMA]].max(axis=1) < (1 - BEATS) * iid[SHEWHART]
+    beaten = exceeds(iid[SHEWHART], iid[[CUSUM, EWMA]].max(axis=1))
     reach = max(iid.index[beaten.cummin()], default=0.0)
     note = f"A lower bound. Both beat the Shewhart chart at every step of up to {reach:g}σ."
     return Check(*key, reach, note=note, holds=bool(reach >= float(printed(*key))))
@@ -144,11 +143,12 @@ def _independent_data(wide: pd.DataFrame, printed: Printed) -> Check:
 
 def _windows(arls: pd.DataFrame) -> list[Check]:
     ratios = only(arls, family=LR)
-    cells = ratios.pivot(index=["lam", "shift"], columns="constant", values="value")
-    gaps = gap(cells.max(axis=1), cells.min(axis=1)).drop(0.0)
+    both = ratios.pivot(index=["lam", "shift"], columns="constant", values=["value", "se"])
+    cells, noise = both["value"], np.sqrt(2) * both["se"].max(axis=1)
+    slowest, fastest = cells.max(axis=1), cells.min(axis=1)
+    same = unchanged(slowest, fastest, noise).drop(0.0).groupby("lam").all()
     # Short ARLs here rest on a few very long runs, so the case shown is the widest gap in periods.
-    lam, shift = (cells.max(axis=1) - cells.min(axis=1))[gaps.index].idxmax()
-    alike = gaps.groupby("lam").max() <= ALIKE
+    lam, shift = (slowest - fastest).drop(0.0).idxmax()
     pair = [one(ratios, lam=lam, shift=shift, constant=window) for window in WINDOWS[::2]]
     small = cells.loc[0.0, 0.5]
     return [
@@ -158,16 +158,16 @@ def _windows(arls: pd.DataFrame) -> list[Check]:
             "window matters only for lambda=0",
             f"At {where(lam, shift)} the three windows have ARLs of "
             f"{listed(cells.loc[lam, shift], '.0f')}.",
-            note=f"They are alike for every step only at λ = {listed(alike.index[alike])}.",
-            holds=bool(alike.all()),
+            note=f"The window matters for some step at λ = {listed(same.index[~same])}.",
+            holds=bool(same.all()),
             cases=tuple(map(compared_case, pair)),
-            margin=ALIKE,
+            margin=NOTICEABLE,
         ),
         Check(
             "Sec 3.1",
             "lr lambda=0 shift=0.5",
             "longer window helps",
             f"The three windows have ARLs of {listed(small, '.0f')}.",
-            holds=all(longer < (1 - BEATS) * shorter for shorter, longer in pairwise(small)),
+            holds=all(exceeds(shorter, longer) for shorter, longer in pairwise(small)),
         ),
     ]

@@ -1,4 +1,4 @@
-"""How the paper's words are put into numbers, and the cases that a verdict rests on."""
+"""What the findings share: a rule for a trend, rows of a table, and the cases behind a verdict."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -9,16 +9,8 @@ from replication.papers.vander_wiel.direct import Case
 from replication.papers.vander_wiel.examples import in_words
 from replication.papers.vander_wiel.families import scheme_of
 from replication.schemes import Cusum
-from replication.study.verdicts import CLOSE_WITHIN, STANDARD_ERRORS
+from replication.study.standard import exceeds, no_more
 
-#: "Very similar", "equally well" and the like allow the larger value this much more.
-ALIKE = 0.25
-#: A scheme beats another only by more than this share, and by more than the simulation's noise.
-BEATS = CLOSE_WITHIN
-#: "Immaterial" allows the median case this much.
-IMMATERIAL = CLOSE_WITHIN
-#: "Quickly" is an ARL of at most so many periods.
-QUICK = 5
 #: The paper's simulations: runs for an ARL, and for a P(10).
 PAPER_RUNS, PAPER_P10_RUNS = 10_000, 40_000
 
@@ -28,9 +20,11 @@ def gap(first: Any, second: Any) -> Any:
     return abs(first - second) / ((first + second - abs(first - second)) / 2)
 
 
-def clear_leads(leads: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `comparison.leads` in which the one class beats the other."""
-    return leads[(leads["lead"] > BEATS) & (leads["lead"] > STANDARD_ERRORS * leads["se"])]
+def rises(table: pd.DataFrame) -> pd.Series:
+    """For each row, whether it ends noticeably above its start, with no noticeable fall."""
+    values = table.to_numpy()
+    steady = no_more(values[:, :-1], values[:, 1:]).all(axis=1)
+    return pd.Series(steady & exceeds(values[:, -1], values[:, 0]), table.index)
 
 
 def where(lam: float, shift: float) -> str:

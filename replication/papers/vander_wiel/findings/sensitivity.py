@@ -1,30 +1,51 @@
-"""Section 4.3: what a wrong lambda does."""
+"""Section 4.3: what a wrong lambda, an imprecise sigma and non-normal shocks do."""
 
 import math
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from replication.papers.vander_wiel.direct import Case, Check
-from replication.papers.vander_wiel.findings.rules import PAPER_RUNS, listed, only
-from replication.papers.vander_wiel.misestimation import EXAMPLE_K, EXAMPLE_LAMBDA, spans
+from replication.papers.vander_wiel.findings.rules import PAPER_RUNS, listed, only, rises
+from replication.papers.vander_wiel.misestimation import (
+    EXAMPLE_K,
+    EXAMPLE_LAMBDA,
+    PRINTED_CASES,
+    spans,
+)
+from replication.papers.vander_wiel.readings import EXACT_FORECAST
 from replication.schemes import Cusum
+from replication.study.standard import Cases, exceeds, much_more
 from replication.study.verdicts import MAIN
 
-#: The forecast has no error of its own when the step comes.
-EXACT_FORECAST = "exact forecast"
+
+def assumption_findings(table: pd.DataFrame) -> list[Check]:
+    """The paper says that each departure can affect an ARL greatly, so one case is enough."""
+    checks = []
+    for departure, rows in table.groupby("departure", sort=False):
+        actual, designed = rows["value"], rows["designed"]
+        greatly = much_more(actual, designed) | much_more(designed, actual)
+        evidence = f"An ARL₀ of {designed.iloc[0]:.0f} becomes {listed(actual, '.0f')}."
+        holds = Cases.SOME.met(int(greatly.sum()), len(greatly))
+        checks.append(Check("Sec 4.3", departure, "can greatly affect ARLs", evidence, holds=holds))
+    return checks
+
+
+def change_findings(table: pd.DataFrame) -> list[Check]:
+    """The printed changes of the ARL under a wrong lambda, with either start of the forecast."""
+    cases = product(PRINTED_CASES, (True, False))
+    return [check for shift, run_in in cases for check in _ends(table, shift, run_in)]
 
 
 def misestimation_findings(table: pd.DataFrame) -> list[Check]:
-    """The printed changes of the ARL under a wrong lambda, and where they are largest."""
+    """Where a wrong lambda matters most."""
     span = spans(table)
     by_shift = span.loc[EXAMPLE_LAMBDA, EXAMPLE_K]
     control = span.xs(0.0, level="shift").reset_index()
     fixed = only(control, k=EXAMPLE_K)["value"]
     suited = control[(control["k"] != EXAMPLE_K) | (control["lam"] == EXAMPLE_LAMBDA)]
     return [
-        *(check for run_in in (True, False) for check in _ends(table, 0.0, run_in)),
-        *(check for run_in in (True, False) for check in _ends(table, 4.0, run_in)),
         Check(
             "Sec 4.3",
             "misestimation by 0.1",
@@ -33,7 +54,7 @@ def misestimation_findings(table: pd.DataFrame) -> list[Check]:
             f"shortest at λ = {listed(suited['lam'])}.",
             note=f"With k fixed at {EXAMPLE_K}, the factor stays between {fixed.min():.1f} and "
             f"{fixed.max():.1f}.",
-            holds=bool(suited["value"].is_monotonic_decreasing),
+            holds=bool(rises(suited[["value"]].iloc[::-1].T).all()),
         ),
         Check(
             "Sec 4.3",
@@ -41,7 +62,7 @@ def misestimation_findings(table: pd.DataFrame) -> list[Check]:
             "worse for small shifts",
             f"The longest ARL is {by_shift[1.0]:.1f} times the shortest after a step of 1σ, and "
             f"{by_shift[4.0]:.1f} times after one of 4σ.",
-            holds=bool(by_shift[1.0] > by_shift[4.0]),
+            holds=bool(exceeds(by_shift[1.0], by_shift[4.0])),
         ),
     ]
 
@@ -49,8 +70,7 @@ def misestimation_findings(table: pd.DataFrame) -> list[Check]:
 def _ends(table: pd.DataFrame, shift: float, run_in: bool) -> list[Check]:
     """The changes at the two ends of the range of true lambdas, the lower change first."""
     name, measure = (f"shift={shift:g}", "ARL") if shift else ("ARL0=500", "ARL0")
-    rows = only(table, lam=EXAMPLE_LAMBDA, shift=shift, run_in=run_in).sort_values("true_lam")
-    ends = rows.iloc[[0, -1]].sort_values("change").itertuples()
+    rows = only(table, lam=EXAMPLE_LAMBDA, shift=shift, run_in=run_in).sort_values("change")
     return [
         Check(
             "Sec 4.3",
@@ -59,11 +79,11 @@ def _ends(table: pd.DataFrame, shift: float, run_in: bool) -> list[Check]:
             row.change,
             se=100 * row.se / row.designed,
             paper_se=100 * row.sd / math.sqrt(PAPER_RUNS) / row.designed,
-            reading=MAIN if run_in else EXACT_FORECAST,
+            reading=MAIN if run_in else EXACT_FORECAST.name,
             note=f"This is at a true λ of {row.true_lam:g}.",
             cases=(_case(row),),
         )
-        for end, row in zip(("low", "high"), ends, strict=True)
+        for end, row in zip(("low", "high"), rows.itertuples(), strict=True)
     ]
 
 
