@@ -25,9 +25,9 @@ croux:
 vander_wiel:
   seed: 1
   runs: 100000
-  design_runs: 30000
+  design_runs: 10000
   wrong_lambda_runs: 10000
-  direct_runs: 100000
+  direct_runs: 30000
 
 hryniewicz:
   seed: 1
