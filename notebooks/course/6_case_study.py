@@ -401,8 +401,8 @@ bounds.round(1)
 # %% [markdown]
 # Each printed ARL is below its bound, so on this reading the two tables cannot both be right. That took no
 # simulation, and it is what the ledger calls a contradiction. A bound is only as good as its assumptions, and Table 7 may have used larger shifts than Table 6.
-# The conflict matters for the claim that the chart is as quick as standard charts, which rests on Table 7. The abstract claims less, that the chart can
-# detect a large shift. The [Karaoglan notebook](../karaoglan.ipynb) judges the two claims separately, and gives the evidence for our reading.
+# The conflict matters for the claims that the chart beats the residual charts, which rest on Table 7. The abstract claims less, that the chart can
+# detect a shift, and Table 6 bears that out. The [Karaoglan notebook](../karaoglan.ipynb) judges these claims separately, and gives the evidence for our reading.
 #
 # ### 3. Can you recompute one number?
 #
@@ -601,7 +601,8 @@ assert abs(result.events["start"].item() - began) <= pd.Timedelta(hours=3)
 assert abs(result.events["size"].item() - size) < size_se
 assert causes.sum() == len(differing)
 assert "misprint" not in pair["cause"].tolist()
-assert ledgers["karaoglan"].loc[("table7", "phi=0.95 delta=0.5", "NRC"), "cause"] == "contradiction"
+below_bound = [("table7", f"phi=0.95 delta={delta}", "NRC") for delta in bounds.index]
+assert (ledgers["karaoglan"].loc[below_bound, "cause"] == "contradiction").all()
 assert float(printed["table7", "phi=-0.475 delta=0.0", "NRC"]) == 449
 assert float(printed["table6", "delta=0.0", "phi=-0.475"]) == 1
 assert claimed["cause"] == "unexplained"

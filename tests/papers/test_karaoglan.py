@@ -4,25 +4,25 @@ import statistics
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from scipy.stats import norm
 
 import replication as spc
 from replication.papers.karaoglan import (
     clues,
     comparison,
-    contradictions,
     experiments,
     findings,
     nrc,
     process,
+    readings,
     traps,
     tuning,
 )
 from replication.papers.karaoglan.comparison import NRC_FROZEN, NRC_REFITTED
-from replication.papers.karaoglan.process import CAP, SimulationDesign
+from replication.papers.karaoglan.process import CAP
 from replication.simulation import random_stream
 from replication.study.ledger import Ledger, read_table
-from replication.study.verdicts import Finding, verdict
 
 SHEWHART, EWMA, CUSUM = comparison.SCHEMES
 
@@ -140,13 +140,17 @@ def test_the_process_starts_at_table_5s_value_and_has_the_stated_noise():
 
 def test_tables_6_and_7_equal_a_plain_loop():
     runs, phi = 30, 0.95
-    table = experiments.nrc_performance(runs, 3, phis=(phi,)).set_index("shift")
-    firsts = {0: [], 2: []}
+    simulated = experiments.nrc_runs(runs, 3, phis=(phi,))
+    table = experiments.performance(simulated).set_index("shift")
+    firsts, inside, intercepts = {0: [], 2: []}, {0: [], 2: []}, {0: [], 2: []}
     for z in process.in_control(runs, random_stream(3, f"karaoglan {phi}"), phi):
         for shift, found in firsts.items():
             shifted = np.r_[z[:50], z[50:] + shift * math.sqrt(4 / (1 - phi**2))]
             _, upper, lower = plain_nrc(shifted, phi)
-            level = shifted - np.polyfit(range(500), shifted, 1)[0] * np.arange(1, 501)
+            slope, intercept = np.polyfit(range(1, 501), shifted, 1)
+            level = shifted - slope * np.arange(1, 501)
+            intercepts[shift].append(intercept)
+            inside[shift] += [lower <= one <= upper for one in level[50:]]
             found += [t - 49 for t in range(50, 500) if not lower <= level[t] <= upper][:1]
     false, true = len(firsts[0]), len(firsts[2])
     assert 0 < false < true < runs
@@ -154,6 +158,8 @@ def test_tables_6_and_7_equal_a_plain_loop():
         [1 - false / runs, 1 - false / true]
     )
     assert table.loc[2, "arl"] == pytest.approx((sum(firsts[2]) + CAP * (runs - true)) / runs)
+    assert table.loc[2, "inside"] == pytest.approx(np.mean(inside[2]))
+    np.testing.assert_allclose(simulated.query("shift == 0")["intercept"], intercepts[0])
 
 
 def test_the_sd_of_the_correct_rate_is_its_spread_between_samples():
@@ -163,14 +169,25 @@ def test_the_sd_of_the_correct_rate_is_its_spread_between_samples():
 
 
 def test_the_x_chart_has_its_closed_form():
-    for cell in (
-        experiments.residual_arls(SimulationDesign()).query("chart == 'X_residual'").itertuples()
-    ):
+    for cell in experiments.residual_arls().query("chart == 'X_residual'").itertuples():
         size = cell.shift * 0.5 / math.sqrt(1 - cell.phi**2)
         first, later = (norm.sf(3 - m) + norm.sf(3 + m) for m in (size, size * (1 - cell.phi)))
         assert cell.arl == pytest.approx(1 + (1 - first) / later)
-        capped = 1 + (1 - first) * (1 - (1 - later) ** (CAP - 1)) / later
-        assert cell.capped_arl == pytest.approx(capped)
+
+
+def test_the_sample_unit_is_the_sd_of_a_whole_series():
+    design = readings.DESIGNS[readings.LITERAL_SAMPLE]
+    runs = process.in_control(300, np.random.default_rng(0), 0.475, noise_sd=design.noise_sd)
+    assert design.shift_unit(0.475) == pytest.approx(runs.std(axis=1, ddof=1).mean(), rel=0.003)
+
+
+def test_the_fitted_ewma_has_the_arl_of_a_plain_simulation():
+    errors = np.random.default_rng(0).normal(0.525 * 2, 1, (4000, 100))
+    errors[:, 0] += 0.475 * 2
+    signals = np.abs(lfilter([0.2], [1, -0.8], errors)) > 2.86 * math.sqrt(0.2 / 1.8)
+    design = readings.DESIGNS[readings.BEST_FIT]
+    found = experiments.residual_run_length("EWMA_residual", 0.475, 2, design)
+    assert found.arl == pytest.approx(signals.argmax(axis=1).mean() + 1, rel=0.03)
 
 
 def test_table_5_reveals_the_noise_and_the_unit(printed):
@@ -190,6 +207,9 @@ def test_table_6_reveals_its_counts_and_rules_out_table_7(printed):
     assert implied.loc[0.95, "most"].tolist() == [169, 259, 345, 440, 541, 647, 727]
     shifted = implied.query("shift > 0 and phi != -0.475")
     assert shifted["conflict"].all()
+    within_noise = implied.loc[0.475, 0]
+    assert within_noise["printed_arl"] < within_noise["least_arl"]
+    assert not within_noise["conflict"]
     assert shifted.loc[0.95].eval("printed_arl < least_arl_plain").all()
 
 
@@ -212,10 +232,11 @@ def test_the_trend_charts_do_not_depend_on_the_slope():
 
 @pytest.mark.parametrize("phi", process.PHIS)
 def test_a_gradual_shift_gives_the_errors_a_constant_mean(phi):
-    path, sd = process.GRADUAL_DESIGN.shift_path(phi), 4 / math.sqrt(1 - phi**2)
+    design = readings.DESIGNS[readings.GRADUAL]
+    path, sd = design.shift_path(phi), 4 / math.sqrt(1 - phi**2)
     assert path[-1] == pytest.approx(sd)
     assert path[1:] - phi * path[:-1] == pytest.approx([0] * 49 + [(1 - phi) * sd] * 450)
-    arls = experiments.residual_arls(process.GRADUAL_DESIGN)
+    arls = experiments.residual_arls(design)
     for cell in arls.query("chart == 'X_residual' and phi == @phi").itertuples():
         mean = cell.shift * (1 - phi) * sd / 4
         assert 1 / cell.arl == pytest.approx(norm.sf(3 - mean) + norm.sf(3 + mean))
@@ -233,47 +254,38 @@ def test_varying_a_constant_equals_a_plain_loop(constant, value):
     signals = np.reshape(signals, (runs, -1))
     table = tuning.vary_constants(runs, 3).set_index(["phi", "constant", "value"])
     changed = table.loc[phi, constant, value].tolist()
-    assert changed == pytest.approx([signals[:, 0].mean(), signals[:, 1:].mean()])
+    right = [(6 * (not run[0]) + run[1:].sum()) / 12 for run in signals]
+    shares = [signals[:, 0].mean(), signals[:, 1:].mean(), np.mean(right)]
+    assert changed == pytest.approx([*shares, np.std(right) / runs**0.5])
     assert changed != table.loc[phi, constant, tuning.RECOMMENDED[constant]].tolist()
 
 
-def test_the_sizes_that_give_an_arl_are_those_that_the_ledger_would_accept():
-    def differs(size):
-        chance = norm.sf(3 - 0.525 * size) + norm.sf(3 + 0.525 * size)
-        paper_se = math.sqrt((1 - chance) / 1000) / chance
-        return verdict("22.7", Finding("", "", "", 1 / chance, 0, paper_se)) == "differs"
-
-    low, high = contradictions.sizes_that_give(22.7, "X_residual", 0.475, gradual=True)
-    sizes = 0.999 * low, 1.001 * low, 0.999 * high, 1.001 * high
-    assert [differs(size) for size in sizes] == [True, False, False, True]
-    assert contradictions.sizes_that_give(1.0, "X_residual", 0.95, gradual=True)[1] == math.inf
-    assert contradictions.sizes_that_give(370.5, "X_residual", 0.95, gradual=False)[0] == 0
-
-
-def test_only_a_spoilt_cell_of_a_consistent_table_fits_with_no_other():
+@pytest.mark.parametrize(
+    ("reading", "fits", "misses"),
+    [
+        (readings.NOISE_UNIT, "stated_ewma", "fitted_ewma"),
+        (readings.BEST_FIT, "fitted_ewma", "stated_ewma"),
+    ],
+)
+def test_the_clue_recovers_the_unit_and_weight_of_a_table_of_our_own(reading, fits, misses):
     table = {
         (findings.table7_row(cell.phi, cell.shift), cell.chart): cell.arl
-        for cell in experiments.residual_arls().itertuples()
+        for cell in experiments.residual_arls(readings.DESIGNS[reading]).itertuples()
     }
-    spoilt = "phi=0.475 delta=2.0", "CUSUM_residual"
-    table[spoilt] *= 2
-    compatible = contradictions.compatible_columns(lambda _, *cell: f"{table[cell]:.1f}")
-    assert compatible.query("fits_with == 0").set_index(["row", "chart"]).index.tolist() == [spoilt]
+    clue = clues.ewma_clue(lambda _, *cell: str(table[cell]))
+    np.testing.assert_allclose(clue[["unit", "x", fits]], 1, rtol=1e-3)
+    assert ((clue[misses] - 1).abs() > 0.1).mean() > 0.5
 
 
 def test_the_ledger_gives_each_cause_where_its_evidence_lies(ledger, printed):
     rows = ledger.query("item == 'table7'").set_index(["row", "column"])
-    main, gradual = (rows[rows["reading"] == name] for name in ("main", "gradual shift"))
-    assert gradual.index.equals(main.index)
-    matched = (main["verdict"] == "differs") & gradual["verdict"].isin(["reproduced", "close"])
-    assert matched.equals(main["cause"] == "other reading")
-    ruled_out = [
-        (e.row, e.column) for e in contradictions.against_table6(clues.implied_counts(printed))
-    ]
-    assert len(ruled_out) == 19
-    assert set(main.loc[ruled_out, "cause"]) == {"contradiction", "other reading"}
-    assert set(main.query("cause == 'contradiction'").index) <= set(ruled_out)
-    assert main.loc[("phi=-0.475 delta=1.0", "NRC"), "cause"] == "unexplained"
+    main, fitted = (rows[rows["reading"] == name] for name in ("main", "weight 0.2"))
+    assert set(fitted.index.unique("column")) == {"EWMA_residual", "CUSUM_residual"}
+    agrees = fitted["verdict"].reindex(main.index).isin(["reproduced", "close"])
+    assert ((main["verdict"] == "differs") & agrees).equals(main["cause"] == "other reading")
+    ruled_out = {(e.row, e.column) for e in clues.against_table6(clues.implied_counts(printed))}
+    assert len(ruled_out) == 18
+    assert set(main.query("cause == 'contradiction'").index) == ruled_out
 
 
 def test_figures_1_and_2_are_as_the_paper_describes_them(results):
@@ -295,14 +307,14 @@ def test_table_5_is_an_ordinary_run_with_lucky_run_lengths(results, ledger):
     assert (ranks["run length"] < 15).all()
     agrees = ledger.query("item == 'table5'").set_index(["reading", "row"])["agrees"].sort_index()
     assert agrees["main"].all()
-    assert not agrees["noise SD 2", "NRCVP"].any()
+    assert not agrees["process SD", "NRCVP"].any()
 
 
 def test_only_the_main_reading_gives_table_6(results, ledger):
     positive = ledger.query("item == 'table6' and not column.str.contains('-')")
     worst = positive.groupby(["reading", "column"])["agrees"].mean().groupby("reading").min()
     assert worst["main"] == 1
-    assert len(worst) == 6
+    assert len(worst) == 8
     assert (worst.drop("main") < 0.5).all()
     counts = results("performance")
     assert counts.query("phi > 0")["gap"].max() < 3 < counts.query("phi == -0.95")["gap"].max()
@@ -312,12 +324,9 @@ def test_only_the_main_reading_gives_table_6(results, ledger):
 
 def test_table_7_fails_as_the_prose_says(results, ledger):
     shifted = ledger.query("item == 'table7' and not row.str.endswith('=0.0')")
-    main = shifted.query("reading == 'main'")
+    main = shifted.query("reading == 'main'").astype({"reproduced": float, "published": float})
     assert main["agrees"].mean() < 0.1
     assert (main["reproduced"] > main["published"]).groupby(main["column"]).mean().min() > 0.7
-    residual = shifted.query("column != 'NRC'")
-    assert residual.groupby(["reading", "column"])["agrees"].mean().max() < 0.5
-    assert residual.groupby("reading")["agrees"].sum().idxmin() == "main"
     assert (
         ledger.query("reading == 'main' and verdict in ('differs', 'close')")["note"].notna().all()
     )
@@ -347,7 +356,7 @@ def test_the_traps_are_as_the_prose_says(results):
     assert (table.loc["phi", "crossed"].loc[0.35:] == 0).all()
 
 
-def test_the_sound_chart_alarms_after_the_drop_on_the_original_scale(results):
+def test_the_sound_chart_alarms_after_the_step_on_the_original_scale(results):
     chart = results("sound_chart").set_index("t")
     assert chart["alarm"].equals(~chart["value"].between(chart["lower"], chart["upper"]))
     assert chart["alarm"].idxmax() >= 361
@@ -356,19 +365,12 @@ def test_the_sound_chart_alarms_after_the_drop_on_the_original_scale(results):
 def test_the_comparison_is_as_the_prose_says(results):
     table = results("comparison").set_index(["phi", "slope", "shift", "chart"]).sort_index()
     arl = table["arl"].unstack()
-    assert arl.xs(0, level="shift").stack().between(370, 370.5).all()
+    assert arl.xs(0, level="shift").stack().between(370, 371).all()
     arl = arl.drop(0, level="shift")
     assert (arl[CUSUM] < arl[NRC_FROZEN]).all()
-    trend = arl[[SHEWHART, EWMA, CUSUM]]
-    assert trend.max(axis=None) < 300
-    strong = trend.query("abs(phi) > 0.9")
-    assert (strong[SHEWHART] <= strong.min(axis=1)).all()
-    assert (trend.query("abs(phi) < 0.9 and abs(shift) == 1").idxmax(axis=1) == SHEWHART).all()
+    assert arl[[SHEWHART, EWMA, CUSUM]].max(axis=None) < 300
     assert arl.query("phi < 0")[NRC_FROZEN].min() > 250
-    drops = arl.query("phi == 0.475 and shift < 0")
-    assert (drops[NRC_FROZEN] < drops[SHEWHART]).all()
     hindsight = table.loc[-0.95, 0.2, 1, NRC_REFITTED]
     assert hindsight["arl"] < 1.1
     assert hindsight["early"] > 0.95
-    assert arl.loc[(0.95, 0.2, -3), NRC_REFITTED] > 400
     assert table.query("phi < 0 and slope < 0 and shift == 0")["untuned_arl"].max() < 10

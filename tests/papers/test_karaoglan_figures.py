@@ -24,11 +24,11 @@ def read(root):
 
 def table7(table, values, phi):
     rows = table.query("item == 'table7'").pivot(index="row", columns="column", values=values)
-    return rows.loc[[f"phi={phi} delta={shift}" for shift in SHIFTS]]
+    return rows.loc[[f"phi={phi} delta={shift}" for shift in SHIFTS]].astype(float)
 
 
-def ours(read, phi):
-    return table7(read("results/karaoglan").query("reading == 'main'"), "reproduced", phi)
+def ours(read, phi, reading="main"):
+    return table7(read("results/karaoglan").query("reading == @reading"), "reproduced", phi)
 
 
 def assert_long_series(drawn_values, values):
@@ -37,31 +37,44 @@ def assert_long_series(drawn_values, values):
 
 
 @panels
-@pytest.mark.parametrize("figure", ["speed", "conflict"])
-def test_the_nrc_arls_are_the_printed_ones_and_the_ledgers(marks, read, figure, panel, phi):
-    assert marks(figure, mark="axes", panel=panel)[0]["title"] == f"φ = {phi}"
+def test_the_nrc_arls_are_the_printed_ones_and_the_ledgers(marks, read, panel, phi):
+    assert marks("conflict", mark="axes", panel=panel)[0]["title"] == f"φ = {phi}"
     printed = table7(read("published/karaoglan"), "value", phi)
     for label, table in (("NRC, printed", printed), ("NRC, ours", ours(read, phi))):
-        (line,) = marks(figure, mark="line", label=label, panel=panel)
+        (line,) = marks("conflict", mark="line", label=label, panel=panel)
         assert line["x"] == list(SHIFTS)
         assert line["y"] == close_to(table["NRC"].tolist())
 
 
 @panels
-def test_the_band_spans_the_ledgers_residual_charts(marks, read, panel, phi):
-    (band,) = marks("speed", mark="band", panel=panel)
-    edges = pd.Series(band["y"]).groupby(band["x"]).agg(["min", "max"])
-    expected = ours(read, phi).drop(columns="NRC").agg(["min", "max"], axis=1)
-    np.testing.assert_allclose(edges, expected, rtol=1e-4)
+@pytest.mark.parametrize(
+    ("label", "source"),
+    [
+        ("Printed", "printed"),
+        ("Main reading (noise SD 4)", "main"),
+        ("The text, with shifts in process SDs", "process SD"),
+        ("The text, with shifts in sample SDs", "sample SD"),
+    ],
+)
+def test_the_opening_figure_draws_the_ledgers_values(marks, read, label, source, panel, phi):
+    printed = table7(read("published/karaoglan"), "value", phi)
+    arls = printed if source == "printed" else ours(read, phi, source)
+    (line,) = marks("speed", label=label, panel=4 + panel)
+    assert line["y"] == close_to((arls["NRC"] / arls.drop(columns="NRC").min(axis=1)).tolist())
+    shares = read("results/karaoglan/speeds").query("source == @source and phi == @phi")
+    (line,) = marks("speed", label=label, panel=panel)
+    assert line["y"] == close_to((100 * shares["signalled"]).tolist())
 
 
 @pytest.mark.parametrize(("panel", "phi"), list(enumerate(PHIS[:2])))
 def test_the_bars_are_the_bound_from_the_printed_table_6(marks, read, panel, phi):
     rates = read("published/karaoglan").query(f"item == 'table6' and column == 'phi={phi}'")
-    wrong = 1 - rates["value"].to_numpy()
+    wrong = 1 - rates["value"].to_numpy(float)
     signalled = np.r_[wrong[0], wrong[0] / wrong[1:]].round(3)
     (bars,) = marks("conflict", mark="bars", panel=panel)
     assert bars["height"] == close_to(449 * (1 - signalled) + signalled)
+    (rings,) = marks("speed", label="Implied by the digits of Table 6", panel=panel)
+    assert rings["y"] == close_to(100 * signalled)
 
 
 @pytest.mark.parametrize(("figure", "shift"), [("figure1", 3.0), ("figure2", 0.5)])
@@ -108,6 +121,7 @@ def test_the_comparison_figure_draws_its_saved_arls(marks, read):
     for (phi, slope, chart), rows in read("results/karaoglan/comparison").groupby(
         ["phi", "slope", "chart"]
     ):
-        (line,) = marks("comparison", label=chart, panel=2 * PHIS.index(phi) + (slope < 0))
+        figure = "comparison" if slope > 0 else "falling_trend"
+        (line,) = marks(figure, label=chart, panel=PHIS.index(phi))
         assert line["x"] == rows["shift"].tolist()
         assert line["y"] == close_to(rows["arl"].tolist())

@@ -1,131 +1,107 @@
-"""What the paper asserts, judged by our results under the main reading."""
+"""What the paper asserts, in words, with the evidence. `rules` has the checks."""
+
+from collections.abc import Mapping
+from functools import partial
 
 import pandas as pd
 
-from replication.papers.karaoglan import tuning
-from replication.papers.karaoglan.process import CAP
-from replication.papers.karaoglan.traps import USUAL
+from replication.papers.karaoglan import rules
+from replication.papers.karaoglan.experiments import X
+from replication.papers.karaoglan.process import CAP, LARGE
+from replication.papers.karaoglan.readings import LITERAL, LITERAL_SAMPLE, MAIN_READING
 from replication.study.claims import Claim, judge
-
-#: The paper's own class of large shifts starts here.
-LARGE_SHIFT = 2.5
-#: The least share of runs with a signal that we take as "able to detect" a shift.
-DETECTED = 0.9
-#: An ARL up to this multiple of another is "competitive" with it.
-COMPETITIVE = 1.25
-#: The least share of correct signals that we take as "thoroughly accurate".
-ACCURATE = 0.99
+from replication.study.readings import Reading
+from replication.study.standard import Cases
 
 
-def detects(performance: pd.DataFrame) -> Claim:
-    """A check for each large shift and phi: nearly every run signals, however late."""
-    shares = performance.loc[performance["shift"] >= LARGE_SHIFT, "signalled"]
-    checks = shares >= DETECTED
-    return judge(
-        "The new regression chart detects a large shift in a trending process",
-        checks,
-        f"It signals before the series ends in {shares.min():.0%} to {shares.max():.0%} of runs, "
-        f"and in at least {DETECTED:.0%} in {checks.sum()} of {len(checks)} cases. The paper's "
-        "large shifts, as we infer them, are at most 1.5 standard deviations of the process.",
+def judge_claims(results: Mapping[Reading, pd.DataFrame], printed: pd.DataFrame) -> list[Claim]:
+    """The claims, the main one first, from each reading's `rules.our_table`."""
+    claim = partial(judge, results=results, printed=printed, depends_on="the unit of a shift")
+    main = results[MAIN_READING]
+    large, large_literal, large_sample, large_printed = (
+        table.query(f"shift in {LARGE}")
+        for table in (main, results[LITERAL], results[LITERAL_SAMPLE], printed)
     )
+    in_control = main.xs(0, level="shift")
+    largest = rules.STRONG, LARGE[-1]
+    others = f"phi != {rules.STRONG}"
+    sooner = partial(rules.sooner_when_negative, printed=printed)
+    pairs = {reading: sum(sooner(table)) for reading, table in results.items()}
+    return [
+        claim(
+            "The NRC chart detects a large shift in a trend AR(1) process",
+            partial(rules.detects, printed=printed),
+            stated_in="Abstract; Section 4 narrows it to large shifts",
+            passes_if="For each φ and δ ≥ 2.5, more runs signal than without a shift, by at least "
+            "half the rise that Table 6 prints.",
+            evidence="It holds in the design that reproduces Table 6, where it signals in "
+            f"{_span(large['signalled'], '.0%')} of runs. By the text it signals in "
+            f"{_span(large_literal['signalled'], '.0%')} with shifts in process SDs, and in "
+            f"{large_sample['signalled'].mean():.0%} with sample SDs.",
+        ),
+        claim(
+            "NRC is applied directly to the original data, not to residuals",
+            rules.applies_directly,
+            printed=None,
+            stated_in="Section 5, as the paper's contribution",
+            passes_if="For each φ, the limits drawn on the raw data hold all but 5% of the "
+            "in-control observations. The largest shift must shorten the ARL at some φ.",
+            evidence="Its straight limits follow the trend, and hold at least "
+            f"{in_control['inside'].min():.1%} of the in-control observations.",
+        ),
+        claim(
+            "At φ = 0.95, NRC beats the X, EWMA and CUSUM residual charts at every shift",
+            partial(rules.wins_under_strong_correlation, printed=printed),
+            stated_in="Section 4, on Table 7",
+            passes_if="For each shift, its ARL is shorter than the fastest residual chart's, by at "
+            "least half the printed saving.",
+            evidence=f"At the largest shift its ARL is {main['arl'][largest]:.0f} (printed: "
+            f"{printed['arl'][largest]}), against {main['fastest'][largest]:.0f} for the fastest "
+            "of them. It does have fewer false alarms.",
+        ),
+        claim(
+            "At other φ, NRC beats or matches the residual charts for large shifts",
+            partial(rules.fast_for_large_shifts, printed=printed),
+            stated_in="Section 4, on Table 7",
+            passes_if="For each δ ≥ 2.5, at φ = ±0.475 it outperforms them as in claim 3, and at "
+            "φ = −0.95 it is competitive with the slowest.",
+            evidence=f"Its ARL is {_span(large.query(others)['arl'], '.0f')} (printed: "
+            f"{_span(large_printed.query(others)['arl'], '.1f')}), and that of the slowest of them "
+            f"{_span(large.query(others)['slowest'], '.0f')}. With sample SDs all signal at once.",
+        ),
+        claim(
+            "NRC has a large in-control ARL, which falls after a shift",
+            rules.long_in_control,
+            stated_in="Section 4, on Table 7",
+            passes_if="For each φ, its in-control ARL is no shorter than the X chart's, and the "
+            "largest shift shortens it.",
+            evidence=f"In control it is {_span(in_control['arl'], '.0f')} out of at most "
+            f"{CAP}, against {in_control[X].max():.0f} for the X chart. By the text with process "
+            "SDs it hardly falls, except at φ = 0.95.",
+        ),
+        claim(
+            "Under negative autocorrelation, NRC's signals are accurate at every shift",
+            rules.accurate_when_negative,
+            stated_in="Section 4, on Table 6",
+            passes_if="For each φ < 0 and shift, the correct signal rate as the text defines it is "
+            "within 5% of 1, with the shift and without it.",
+            evidence="It has almost no false alarms, but finds the smallest shift in "
+            f"{_span(main.query('phi < 0 and shift == 0.5')['signalled'], '.1%')} of runs. The "
+            "printed rates near 1 appear not to count missed shifts.",
+        ),
+        claim(
+            "Overall, NRC finds shifts sooner under negative autocorrelation",
+            sooner,
+            cases=Cases.MOST,
+            stated_in="Section 4, on Table 7",
+            passes_if="For a shift and a strength of correlation, the ARL is shorter at −φ than at "
+            "φ, by at least half of any printed saving.",
+            evidence=f"It holds in the design that reproduces Table 6, in {pairs[MAIN_READING]} of "
+            f"{len(sooner(main))} pairs of cases. With the noise that the text states, it is so in "
+            f"only {pairs[LITERAL]} or {pairs[LITERAL_SAMPLE]}.",
+        ),
+    ]
 
 
-def keeps_up(speeds: pd.DataFrame) -> pd.Series:
-    """For each large shift and phi, whether NRC is competitive with the slowest residual chart."""
-    large = speeds[speeds["shift"] >= LARGE_SHIFT]
-    return large["arl"] <= COMPETITIVE * large["slowest"]
-
-
-def detects_quickly(speeds: pd.DataFrame, gradual_speeds: pd.DataFrame) -> Claim:
-    """The checks of `keeps_up`. The other reading of Table 7 enters the evidence alone."""
-    checks = keeps_up(speeds)
-    large = speeds.loc[checks.index]
-    return judge(
-        "The chart finds a large shift about as soon as standard charts do, or sooner",
-        checks,
-        f"It takes {large['arl'].min():.0f} to {large['arl'].max():.0f} observations on average "
-        f"(printed: {large['printed_arl'].min()} to {large['printed_arl'].max()}), and keeps up "
-        f"with the slowest standard chart in {checks.sum()} of {len(checks)} cases. This depends "
-        "on how we read the paper: with gradual shifts of twice the size, which the text does not "
-        f"describe, it keeps up in {keeps_up(gradual_speeds).sum()}.",
-    )
-
-
-def beats_residual_charts(speeds: pd.DataFrame) -> Claim:
-    """A check for each shift at the largest phi: NRC is faster than all three residual charts."""
-    strong = speeds[(speeds["phi"] == speeds["phi"].max()) & (speeds["shift"] > 0)]
-    wins, last = strong["arl"] < strong["fastest"], strong.iloc[-1]
-    return judge(
-        "The chart beats standard ones at every shift under strong positive correlation",
-        wins,
-        f"With the paper's limits it is the fastest at {wins.sum()} of {len(wins)} shifts, though "
-        f"it has fewer false alarms. At the largest it takes {last['arl']:.0f} observations "
-        f"(printed: {last['printed_arl']}) against {last['fastest']:.0f}.",
-    )
-
-
-def few_false_alarms(performance: pd.DataFrame, usual_arl: float) -> Claim:
-    """A check for each phi: the in-control ARL, though capped, reaches that of the X chart."""
-    arls = performance.loc[performance["shift"] == 0, "arl"]
-    return judge(
-        "In the paper's setting the chart runs for long without a false alarm",
-        arls >= usual_arl,
-        f"It runs for {arls.min():.0f} to {arls.max():.0f} observations on average, out of at most "
-        f"{CAP}. A standard three-sigma chart runs for {usual_arl:.0f}.",
-    )
-
-
-def accurate_signals(performance: pd.DataFrame) -> Claim:
-    """A check for each shift and negative phi: Table 6's rate is nearly 1."""
-    negative = performance[(performance["phi"] < 0) & (performance["shift"] > 0)]
-    return judge(
-        "Under negative correlation the chart's signals can be trusted",
-        negative["correct"] >= ACCURATE,
-        f"At least {negative['correct'].min():.2%} of its signals are correct, by the rate that we "
-        "infer from Table 6. That rate ignores missed shifts: a small one is found in as few as "
-        f"{negative['signalled'].min():.1%} of runs.",
-    )
-
-
-def fastest_when_negative(performance: pd.DataFrame) -> Claim:
-    """A check for each shift and strength of correlation: the ARL is shorter for negative phi."""
-    arls = performance[performance["shift"] > 0].set_index(["phi", "shift"])["arl"]
-    faster = [arl < arls[-phi, shift] for (phi, shift), arl in arls.items() if phi < 0]
-    return judge(
-        "The chart finds shifts sooner under negative than under positive correlation",
-        faster,
-        f"It does in {sum(faster)} of the {len(faster)} pairs of cases with the same shift and "
-        "the same strength of correlation.",
-    )
-
-
-def applies_directly(sensitivity: pd.DataFrame, usual_share: float) -> Claim:
-    """A check for each other unit and origin: false alarms are no commoner than on an X chart."""
-    rows = sensitivity[sensitivity["change"].isin(["factor", "origin"])]
-    unchanged = rows["value"] == rows["change"].map(USUAL)
-    shares = rows.loc[~unchanged, "false_alarm"]
-    return judge(
-        "The chart can be applied directly to the original data",
-        shares <= usual_share,
-        "It does plot the data themselves, but its limits depend on their units and origin. "
-        f"Changing only those takes the runs with a false alarm from "
-        f"{rows.loc[unchanged, 'false_alarm'].mean():.1%} to anywhere between {shares.min():.0%} "
-        f"and {shares.max():.0%}.",
-    )
-
-
-def best_constants(varied: pd.DataFrame) -> Claim:
-    """A check for each constant and phi: no other value beats the recommended one."""
-    checks, gains = [], []
-    for constant in varied["constant"].unique():
-        better = tuning.better_values(varied, constant)
-        checks += [phi not in set(better["phi"]) for phi in varied["phi"].unique()]
-        gains += better["gain"].tolist()
-    evidence = "No other value that we tried is better on detections or on false alarms at no cost."
-    if gains:
-        evidence = (
-            f"In {checks.count(False)} of {len(checks)} cases, another value gains up to "
-            f"{100 * max(gains):.1f} percentage points on shifts found or on false alarms, and "
-            "loses nothing on the other."
-        )
-    return judge("The chart works best with the two recommended tuning constants", checks, evidence)
+def _span(values: pd.Series, spec: str) -> str:
+    return f"{values.min():{spec}} to {values.max():{spec}}"

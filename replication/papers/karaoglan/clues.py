@@ -1,12 +1,20 @@
 """What the printed numbers alone reveal of the design. Nothing here is simulated."""
 
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 from replication.papers.karaoglan import nrc
-from replication.papers.karaoglan.experiments import EXAMPLE_PHI
+from replication.papers.karaoglan.experiments import (
+    CUSUM,
+    EWMA,
+    EXAMPLE_PHI,
+    X,
+    residual_run_length,
+)
 from replication.papers.karaoglan.findings import TABLE5_SHIFTS, table6_cell, table7_row
 from replication.papers.karaoglan.process import (
     CAP,
@@ -18,13 +26,17 @@ from replication.papers.karaoglan.process import (
     STEP,
     TIMES,
 )
+from replication.papers.karaoglan.readings import BEST_FIT, DESIGNS
+from replication.study.causes import Evidence
+from replication.study.standard import exceeds
 
 #: Gives a printed value from its item, row and column.
 Printed = Callable[[str, str, str], str]
 
 # Half the last digit of Table 6, and a little for the error of a float.
 _ROUNDING = 0.5e-4 + 1e-12
-ARL_ROUNDING = 0.05
+# In noise SDs; the CUSUM signals this at once.
+_LARGEST_STEP = 20.0
 
 
 def noise_clue(printed: Printed) -> pd.DataFrame:
@@ -92,7 +104,8 @@ def implied_counts(printed: Printed) -> pd.DataFrame:
     """How many runs signalled by Table 6, and the least ARL that this allows in Table 7.
 
     Rounding leaves the count between `fewest` and `most`. `least_arl_plain` takes the rate after a
-    shift as the share of runs that signal.
+    shift as the share of runs that signal. A `conflict` must be more than the noise between two
+    sets of runs, as each table may have had its own.
     """
     rows = []
     for phi in PHIS:
@@ -100,7 +113,8 @@ def implied_counts(printed: Printed) -> pd.DataFrame:
         false_alarms = round(PAPER_RUNS * (1 - rates[0]))
         for shift, rate in zip(SHIFTS, rates, strict=True):
             counts = _signal_counts(rate, false_alarms) if shift else np.array([false_alarms])
-            least = _least_arl(counts.max() / PAPER_RUNS)
+            share = counts.max() / PAPER_RUNS
+            least, se = _least_arl(share), CAP * np.sqrt(2 * share * (1 - share) / PAPER_RUNS)
             arl = float(printed("table7", table7_row(phi, shift), "NRC"))
             rows.append(
                 {
@@ -111,7 +125,7 @@ def implied_counts(printed: Printed) -> pd.DataFrame:
                     "least_arl": least,
                     "least_arl_plain": _least_arl(rate if shift else 1 - rate),
                     "printed_arl": arl,
-                    "conflict": arl + ARL_ROUNDING < least,
+                    "conflict": exceeds(least, arl, se),
                 }
             )
     return pd.DataFrame(rows)
@@ -120,3 +134,47 @@ def implied_counts(printed: Printed) -> pd.DataFrame:
 def _least_arl(signalled: float) -> float:
     """At best, each run that signals does so at once."""
     return signalled + CAP * (1 - signalled)
+
+
+def against_table6(implied: pd.DataFrame) -> list[Evidence]:
+    """The NRC chart's printed ARLs that are below the least that Table 6 allows."""
+    return [
+        Evidence(
+            "table7",
+            table7_row(cell.phi, cell.shift),
+            "NRC",
+            "contradiction",
+            f"By Table 6 at most {cell.most} of the paper's {PAPER_RUNS:,} runs signal, which "
+            f"allows no ARL below {cell.least_arl:.1f}.",
+        )
+        for cell in implied[implied["conflict"]].itertuples()
+    ]
+
+
+def ewma_clue(printed: Printed) -> pd.DataFrame:
+    """For each shifted row of Table 7, what follows from the step that gives its CUSUM's ARL.
+
+    `unit` is that step over the row's shift, in noise SDs. The other columns are a chart's ARL at
+    that step over its printed one.
+    """
+
+    def gap(step: float, phi: float, cusum: float) -> float:
+        return residual_run_length(CUSUM, phi, step).arl - cusum
+
+    rows = []
+    for phi, shift in product(PHIS, SHIFTS[1:]):
+        ewma, x, cusum = (
+            float(printed("table7", table7_row(phi, shift), chart)) for chart in (EWMA, X, CUSUM)
+        )
+        step = brentq(gap, 0, _LARGEST_STEP, (phi, cusum), rtol=1e-6)
+        rows.append(
+            {
+                "phi": phi,
+                "shift": shift,
+                "unit": step / shift,
+                "stated_ewma": residual_run_length(EWMA, phi, step).arl / ewma,
+                "fitted_ewma": residual_run_length(EWMA, phi, step, DESIGNS[BEST_FIT]).arl / ewma,
+                "x": residual_run_length(X, phi, step).arl / x,
+            }
+        )
+    return pd.DataFrame(rows)

@@ -20,7 +20,7 @@ from replication.papers.karaoglan.process import (
 from replication.simulation import in_chunks
 from replication.study.capped_runs import limit_for_arl, run_lengths, scheme_peaks
 
-SHIFTS = (-3, -2, -1, 0, 1, 2, 3)
+SHIFTS = (-3, -1, 0, 1, 3)
 NRC_REFITTED, NRC_FROZEN = "NRC, refitted", "NRC, frozen"
 SCHEMES = {
     "Trend AR(1), Shewhart": spc.Shewhart(),

@@ -23,11 +23,7 @@ TABLE5_ROWS = {
     "C_minus": "below",
     "EWMAARZ": "smoothed",
 }
-RESIDUAL_SCHEMES = {
-    "EWMA_residual": spc.Ewma.from_multiple(0.05, 2.5),
-    "X_residual": spc.Shewhart(3.0),
-    "CUSUM_residual": spc.Cusum(0.5, 4.77),
-}
+EWMA, X, CUSUM = RESIDUAL_CHARTS = ["EWMA_residual", "X_residual", "CUSUM_residual"]
 
 
 def example_chart(seed: int, shift: float) -> pd.DataFrame:
@@ -65,53 +61,65 @@ def example_runs(runs: int, seed: int, design: SimulationDesign = MAIN_DESIGN) -
     return pd.concat(chunks, ignore_index=True)
 
 
-def nrc_performance(
+def nrc_runs(
     runs: int, seed: int, design: SimulationDesign = MAIN_DESIGN, phis: tuple[float, ...] = PHIS
 ) -> pd.DataFrame:
-    """Tables 6 and 7 for the NRC chart. Each `_sd` over the root of the runs is a standard error.
+    """The runs behind Tables 6 and 7: a row for each phi, shift and run, on one noise a run.
+
+    `inside` is the share of the watched points within the limits, and `intercept` the fitted one.
+    """
+    tables = []
+    for phi in phis:
+        task, label = partial(_outcomes, phi=phi, design=design), f"karaoglan {phi}"
+        chunks = in_chunks(task, runs, seed=seed, label=label, chunk_size=process.CHUNK)
+        for shift, outcomes in zip(SHIFTS, np.concatenate(list(chunks), axis=-1), strict=True):
+            table = pd.DataFrame(outcomes.T, columns=["run_length", "inside", "intercept"])
+            tables.append(table.assign(phi=phi, shift=shift, run=range(runs)))
+    return pd.concat(tables, ignore_index=True).eval("signalled = inside < 1")
+
+
+def _outcomes(count: int, rng: np.random.Generator, phi: float, design: SimulationDesign) -> Floats:
+    series = process.in_control(count, rng, phi, noise_sd=design.noise_sd)
+    limits, outcomes = nrc.fit_limits(series, phi), []
+    for shift in SHIFTS:
+        shifted = series + shift * design.shift_path(phi)
+        if shift and design.refit:
+            limits = nrc.fit_limits(shifted, phi)
+        signals = process.watched(limits.excess(shifted)) > 0
+        lengths, inside = process.capped_run_lengths(signals), 1 - signals.mean(axis=1)
+        outcomes.append([lengths, inside, limits.statistics.intercept])
+    return np.array(outcomes)
+
+
+def performance(runs: pd.DataFrame) -> pd.DataFrame:
+    """Tables 6 and 7 from `nrc_runs`. Each `_sd` over the root of the runs is a standard error.
 
     `signalled` is the share of runs with a signal. `correct` is the share without one in control,
     and after a shift it is 1 - F/S: F runs signal without the shift and S runs with it.
     `arl_if_signalled` leaves out the runs with no signal.
     """
     rows = []
-    for phi in phis:
-        task = partial(_outcomes, phi=phi, design=design)
-        chunks = in_chunks(
-            task, runs, seed=seed, label=f"karaoglan {phi}", chunk_size=process.CHUNK
+    for (phi, shift), cell in runs.groupby(["phi", "shift"], sort=False):
+        signals, lengths = cell["signalled"].to_numpy(float), cell["run_length"]
+        if shift == 0:
+            false_alarms = signals
+        correct, correct_sd = _correct_rate(false_alarms, signals if shift else np.ones(len(cell)))
+        rows.append(
+            {
+                "phi": phi,
+                "shift": shift,
+                "runs": len(cell),
+                "signalled": signals.mean(),
+                "signalled_sd": signals.std(),
+                "correct": correct,
+                "correct_sd": correct_sd,
+                "arl": lengths.mean(),
+                "arl_sd": lengths.std(ddof=0),
+                "arl_if_signalled": lengths[signals > 0].mean(),
+                "inside": cell["inside"].mean(),
+            }
         )
-        signalled, lengths = np.concatenate(list(chunks), axis=-1)
-        for shift, signals, length in zip(SHIFTS, signalled, lengths, strict=True):
-            correct, correct_sd = _correct_rate(signalled[0], signals if shift else np.ones(runs))
-            rows.append(
-                {
-                    "phi": phi,
-                    "shift": shift,
-                    "runs": runs,
-                    "signalled": signals.mean(),
-                    "signalled_sd": signals.std(),
-                    "correct": correct,
-                    "correct_sd": correct_sd,
-                    "arl": length.mean(),
-                    "arl_sd": length.std(),
-                    "arl_if_signalled": length[signals > 0].mean() if signals.any() else np.nan,
-                }
-            )
     return pd.DataFrame(rows)
-
-
-def _outcomes(count: int, rng: np.random.Generator, phi: float, design: SimulationDesign) -> Floats:
-    """Whether each run signals, and its run length, with the same noise under every shift."""
-    series = process.in_control(count, rng, phi, noise_sd=design.noise_sd)
-    limits = nrc.fit_limits(series, phi)
-    outcomes = np.empty((2, len(SHIFTS), count))
-    for index, shift in enumerate(SHIFTS):
-        shifted = series + shift * design.shift_path(phi)
-        if shift and design.refit:
-            limits = nrc.fit_limits(shifted, phi)
-        signals = process.watched(limits.excess(shifted)) > 0
-        outcomes[:, index] = signals.any(axis=1), process.capped_run_lengths(signals)
-    return outcomes
 
 
 def _correct_rate(false_alarms: Floats, signals: Floats) -> tuple[float, float]:
@@ -121,21 +129,24 @@ def _correct_rate(false_alarms: Floats, signals: Floats) -> tuple[float, float]:
     return 1 - ratio, (false_alarms - ratio * signals).std() / share
 
 
-def residual_run_length(chart: str, phi: float, size: float, *, gradual: bool) -> spc.RunLength:
+def residual_run_length(
+    chart: str, phi: float, size: float, design: SimulationDesign = MAIN_DESIGN
+) -> spc.RunLength:
     """The run length of a residual chart after a shift of `size` noise SDs."""
+    schemes = {
+        EWMA: spc.Ewma.from_multiple(*design.ewma),
+        X: spc.Shewhart(3.0),
+        CUSUM: spc.Cusum(0.5, 4.77),
+    }
     step = spc.TrendAR1(slope=process.SLOPE, phi=phi, sigma=1).shift_response(size)
-    return spc.run_length(RESIDUAL_SCHEMES[chart], (1 - phi) * size if gradual else step)
+    return spc.run_length(schemes[chart], (1 - phi) * size if design.gradual else step)
 
 
 def residual_arls(design: SimulationDesign = MAIN_DESIGN) -> pd.DataFrame:
-    """Table 7's residual charts, computed without simulation, for known parameters.
-
-    `capped_arl` stops each run where the NRC chart's runs stop.
-    """
+    """Table 7's residual charts, computed without simulation, for known parameters."""
     rows = []
-    for phi, shift, chart in product(PHIS, SHIFTS, RESIDUAL_SCHEMES):
+    for phi, shift, chart in product(PHIS, SHIFTS, RESIDUAL_CHARTS):
         size = shift * design.shift_unit(phi) / design.noise_sd
-        found = residual_run_length(chart, phi, size, gradual=design.gradual)
-        capped = found.survival(np.arange(process.CAP)).sum()
-        rows.append((phi, shift, chart, found.arl, found.sd, capped))
-    return pd.DataFrame(rows, columns=["phi", "shift", "chart", "arl", "arl_sd", "capped_arl"])
+        found = residual_run_length(chart, phi, size, design)
+        rows.append((phi, shift, chart, found.arl, found.sd))
+    return pd.DataFrame(rows, columns=["phi", "shift", "chart", "arl", "arl_sd"])

@@ -1,14 +1,18 @@
 """The figures of the Karaoglan notebook."""
 
+from collections.abc import Mapping
+
 import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from replication.papers.karaoglan.comparison import NRC_FROZEN, NRC_REFITTED, SCHEMES
-from replication.papers.karaoglan.process import SHIFT_TIME
+from replication.papers.karaoglan.process import PAPER_RUNS, PHIS, SHIFT_TIME
+from replication.papers.karaoglan.readings import LITERAL, LITERAL_SAMPLE, MAIN_READING
 from replication.papers.karaoglan.traps import LATE_SHIFT_TIME, USUAL
 from replication.papers.karaoglan.tuning import RECOMMENDED
+from replication.study.readings import LITERAL_COLOR, MAIN_COLOR, PRINTED_COLOR, Reading
 from replication.support import style
 
 _WAYS = {
@@ -24,6 +28,11 @@ _CHANGES = {
     "phi": "Autocorrelation φ",
 }
 _CONSTANTS = {"smoothing": "Smoothing constant α", "slack": "Slack k, as a multiple of V"}
+_READINGS = {
+    MAIN_READING: (MAIN_COLOR, "s-", "Main reading (noise SD 4)"),
+    LITERAL: (LITERAL_COLOR, "v-", "The text, with shifts in process SDs"),
+    LITERAL_SAMPLE: (LITERAL_COLOR, "^:", "The text, with shifts in sample SDs"),
+}
 _LOOKS = dict(
     zip(
         (NRC_REFITTED, NRC_FROZEN, *SCHEMES),
@@ -53,36 +62,48 @@ def example_figure(example: pd.DataFrame, number: int) -> Figure:
     return figure
 
 
-def speed_figure(speeds: pd.DataFrame) -> Figure:
-    """The NRC chart's printed ARLs and ours, against the range of our three residual charts."""
-    figure, grid = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7, 5.4))
-    for axes, (phi, rows) in zip(grid.flat, speeds.groupby("phi", sort=False), strict=True):
-        _draw_nrc_arls(axes, rows, phi)
-        band = rows["shift"], rows["fastest"], rows["slowest"]
-        axes.fill_between(*band, color=style.ORANGE, alpha=0.4, lw=0, label="Residual charts, ours")
-        axes.set_yscale("log")
-        axes.yaxis.set_major_formatter("{x:g}")
-    _legend_below(figure, grid[0, 0])
+def headline_figure(
+    results: Mapping[Reading, pd.DataFrame], printed: pd.DataFrame, implied: pd.DataFrame
+) -> Figure:
+    """How often the NRC chart finds a shift, and how soon beside the fastest residual chart."""
+    figure, grid = plt.subplots(2, 4, sharex=True, sharey="row", figsize=(8, 5.6))
+    sources = [(printed, PRINTED_COLOR, "o", "Printed")]
+    sources += [(results[reading], *look) for reading, look in _READINGS.items()]
+    for (top, bottom), phi in zip(grid.T, PHIS, strict=True):
+        for table, color, look, name in sources:
+            rows = table.loc[phi]
+            looks = {"color": color, "label": name, "zorder": 3 if table is printed else 2}
+            top.plot(100 * rows["signalled"], look, **looks)
+            bottom.plot(rows["arl"] / rows["fastest"], look, **looks)
+        counted = implied[(implied["phi"] == phi) & (implied["fewest"] > 1)]
+        shares = counted["shift"], 100 * counted["most"] / PAPER_RUNS
+        name = "Implied by the digits of Table 6"
+        top.plot(*shares, "o", color=PRINTED_COLOR, mfc="none", ms=8, label=name)
+        top.set(title=f"φ = {phi:g}")
+        bottom.axhline(1, color=style.GREY, lw=0.8, zorder=0)
+        bottom.set(xlabel="Shift δ", yscale="log", xticks=range(4))
+        bottom.yaxis.set_major_formatter("{x:g}")
+    grid[0, 0].set_ylabel("Runs in which NRC signals (%)")
+    grid[1, 0].set_ylabel("ARL of NRC over that of\nthe fastest residual chart")
+    for words, height in (("NRC slower", 0.93), ("NRC faster", 0.03)):
+        grid[1, 1].text(0.04, height, words, transform=grid[1, 1].transAxes, fontsize=9)
+    _legend_below(figure, grid[0, 0], columns=2)
     return figure
 
 
 def conflict_figure(counts: pd.DataFrame) -> Figure:
     """Table 7's NRC column against ours, and against the ARLs that Table 6 rules out."""
-    figure, grid = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7, 5.4))
-    for axes, (phi, rows) in zip(grid.flat, counts.groupby("phi", sort=False), strict=True):
-        _draw_nrc_arls(axes, rows, phi)
+    figure, grid = plt.subplots(1, 4, sharey=True, figsize=(8, 3.2))
+    for axes, (phi, rows) in zip(grid, counts.groupby("phi", sort=False), strict=True):
+        printed = rows["shift"], rows["printed_arl"]
+        axes.plot(*printed, "o", color=PRINTED_COLOR, ms=5, clip_on=False, label="NRC, printed")
+        axes.plot(rows["shift"], rows["arl"], "s-", color=MAIN_COLOR, label="NRC, ours")
         bars = rows["shift"], rows["least_arl"]
         axes.bar(*bars, width=0.3, color=style.PALE, label="Ruled out by Table 6")
-    _legend_below(figure, grid[0, 0])
+        axes.set(title=f"φ = {phi:g}", xlabel="Shift δ", ylabel="ARL", xticks=range(4))
+        axes.label_outer()
+    _legend_below(figure, grid[0])
     return figure
-
-
-def _draw_nrc_arls(axes: Axes, rows: pd.DataFrame, phi: float) -> None:
-    printed = rows["shift"], rows["printed_arl"]
-    axes.plot(*printed, "o", color=style.BLACK, ms=6, clip_on=False, label="NRC, printed")
-    axes.plot(rows["shift"], rows["arl"], "s-", color=style.BLUE, label="NRC, ours")
-    axes.set(title=f"φ = {phi:g}", xlabel="Shift δ", ylabel="Average run length")
-    axes.label_outer()
 
 
 def constants_figure(varied: pd.DataFrame) -> Figure:
@@ -155,19 +176,20 @@ def traps_figure(sensitivity: pd.DataFrame) -> Figure:
     return figure
 
 
-def comparison_figure(compared: pd.DataFrame) -> Figure:
-    """ARL against shift at one in-control ARL: a row for each phi, a column for each slope."""
-    figure, grid = plt.subplots(4, 2, sharex=True, sharey=True, figsize=(7, 9))
-    panels = compared.groupby(["phi", "slope"], sort=False)
-    for axes, ((phi, slope), rows) in zip(grid.flat, panels, strict=True):
+def comparison_figure(compared: pd.DataFrame, slope: float) -> Figure:
+    """ARL against shift at one in-control ARL and one slope, with a panel for each phi."""
+    figure, grid = plt.subplots(1, 4, sharey=True, figsize=(8, 3.9))
+    figure.suptitle(f"A {'rising' if slope > 0 else 'falling'} trend, at equal in-control ARL")
+    panels = compared[compared["slope"] == slope].groupby("phi", sort=False)
+    for axes, (phi, rows) in zip(grid, panels, strict=True):
         for chart, (color, look) in _LOOKS.items():
             own = rows[rows["chart"] == chart]
             axes.plot(own["shift"], own["arl"], look, color=color, label=chart)
         axes.set(yscale="log", xlabel="Shift (process SDs)", ylabel="ARL", xticks=own["shift"])
-        axes.set_title(f"{'Rising' if slope > 0 else 'Falling'} trend, φ = {phi:g}")
+        axes.set_title(f"φ = {phi:g}")
         axes.yaxis.set_major_formatter("{x:g}")
         axes.label_outer()
-    _legend_below(figure, grid[0, 0])
+    _legend_below(figure, grid[0])
     return figure
 
 

@@ -18,12 +18,17 @@ _SYMBOLS = {
     "C_plus": "C⁺",
     "C_minus": "C⁻",
     "run_length": "run length",
+    "EWMA_residual": "EWMA",
+    "X_residual": "X",
+    "CUSUM_residual": "CUSUM",
 }
 _GROUPS = {
     "table5": "Table 5, the example",
     "table6": "Table 6, correct signals",
     "table7": "Table 7, residual charts",
     "table7_nrc": "Table 7, NRC",
+    "Sec 2": "Remarks in words",
+    "Sec 4": "Remarks in words",
 }
 
 
@@ -31,7 +36,7 @@ def label(key: str) -> str:
     """A row or column of the ledger, such as "phi=0.95 delta=0.5", as the paper writes it."""
     for word, sign in {"phi=": "φ = ", " delta": ", delta", "delta=": "δ = ", "sigma": "σ"}.items():
         key = key.replace(word, sign)
-    return _SYMBOLS.get(key, key.replace("_", " "))
+    return _SYMBOLS.get(key, key)
 
 
 def cell_counts(ledger: Ledger) -> str:
@@ -42,14 +47,14 @@ def cell_counts(ledger: Ledger) -> str:
 
 
 def agreeing(rows: pd.DataFrame) -> str:
-    """How many ledger rows are within the tolerance, be it wide or narrow, as "7 of 12"."""
-    return f"{rows['verdict'].isin(['reproduced', 'inconclusive']).sum()} of {len(rows)}"
+    """How many ledger rows do not differ, as "7 of 12"."""
+    return f"{(rows['verdict'] != 'differs').sum()} of {len(rows)}"
 
 
 def by_reading(rows: pd.DataFrame) -> pd.DataFrame:
     """`agreeing` for each reading and column of some ledger rows."""
     counts = rows.groupby(["reading", "column"], sort=False)[["verdict"]].apply(agreeing)
-    return counts.unstack(sort=False).rename(columns=label).rename_axis(columns=None)
+    return counts.unstack(sort=False).rename(columns=label).rename_axis(columns=None).fillna("")
 
 
 def first_signal(example: pd.DataFrame) -> str:
@@ -95,18 +100,3 @@ def counts_in_shape(counts: pd.DataFrame) -> pd.DataFrame:
 
     table = counts.assign(text=counts.apply(text, axis=1)).set_index(["shift", "phi"])["text"]
     return table.unstack(sort=False).rename(columns="φ = {:g}".format).rename_axis("δ")
-
-
-def speeds_side_by_side(counts: pd.DataFrame, residual: pd.DataFrame) -> pd.DataFrame:
-    """The NRC chart's ARL, ours and printed, beside our fastest and slowest residual chart's."""
-    spread = residual.groupby(["phi", "shift"])["arl"].agg(fastest="min", slowest="max")
-    return counts[["phi", "shift", "arl", "printed_arl"]].join(spread, on=["phi", "shift"])
-
-
-def comparison_in_shape(compared: pd.DataFrame, slope: float) -> pd.DataFrame:
-    """One slope of the comparison: each ARL with its standard error, a column for each shift."""
-    rows = compared[compared["slope"] == slope]
-    text = [f"{arl:.1f} ± {se:.{1 + (se < 0.1)}f}" for arl, se in rows[["arl", "se"]].to_numpy()]
-    table = rows.assign(text=text, phi=rows["phi"].map("φ = {:g}".format))
-    table = table.set_index(["phi", "chart", "shift"])["text"].unstack(sort=False)
-    return table[[-3, -1, 1, 3]].rename(columns="{:+d} SD".format).rename_axis([None, None])

@@ -21,12 +21,13 @@ CAP = 449
 PAPER_RUNS = 1000
 PHIS = (0.95, 0.475, -0.475, -0.95)
 SHIFTS = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
+SMALL, MODERATE, LARGE = SHIFTS[1:3], SHIFTS[3:5], SHIFTS[5:]
 CHUNK = 100
 
 TIMES = np.arange(1, SIZE + 1)
 STEP = (TIMES >= SHIFT_TIME).astype(float)
 
-Unit = Literal["table5", "process", "noise"]
+Unit = Literal["table5", "process", "noise", "sample"]
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,23 @@ class SimulationDesign:
     """One way to read the design. The defaults are the main reading."""
 
     noise_sd: float = NOISE_SD
-    #: A shift of 1 is sqrt(4 / (1 - phi^2)), or the SD of the process, or that of the noise.
+    #: A shift of 1 is sqrt(4 / (1 - phi^2)), or the SD of the process, of the noise, or of a whole
+    #: sample with its trend (equation 7).
     unit: Unit = "table5"
     #: Whether the limits come from the shifted series itself, or from it without the shift.
     refit: bool = True
     #: Whether the shift enters through the constant of equation 1, and so builds up gradually.
     gradual: bool = False
+    #: The EWMA chart's weight, and its limit in long-run SDs of its statistic.
+    ewma: tuple[float, float] = (0.05, 2.5)
 
     def shift_unit(self, phi: float) -> float:
         if self.unit == "noise":
             return self.noise_sd
-        return (2.0 if self.unit == "table5" else self.noise_sd) / math.sqrt(1 - phi**2)
+        sd = (2.0 if self.unit == "table5" else self.noise_sd) / math.sqrt(1 - phi**2)
+        if self.unit == "sample":
+            return math.hypot(sd, SLOPE * TIMES.std(ddof=1))
+        return sd
 
     def shift_path(self, phi: float) -> Floats:
         """What a shift of 1 adds to each observation."""
@@ -53,8 +60,6 @@ class SimulationDesign:
 
 
 MAIN_DESIGN = SimulationDesign()
-#: The one alternative reading of Table 7.
-GRADUAL_DESIGN = SimulationDesign(unit="process", gradual=True)
 
 
 def in_control(

@@ -1,4 +1,4 @@
-"""Whether the NRC chart works best with the two constants that the paper recommends."""
+"""The NRC chart with other values of the two constants that the paper recommends."""
 
 from dataclasses import replace
 from functools import partial
@@ -14,11 +14,9 @@ from replication.simulation import in_chunks
 #: The smoothing constant alpha, and the slack k as a multiple of NRCVP.
 RECOMMENDED = {"smoothing": nrc.SMOOTHING, "slack": nrc.SLACK}
 TRIED = {
-    "smoothing": (0.05, 0.2, 0.4, 0.6, nrc.SMOOTHING, 1.0),
-    "slack": (0.0, 1 / 12, nrc.SLACK, 1 / 3, 1 / 2, 1.0),
+    "smoothing": (0.05, 0.2, 0.4, nrc.SMOOTHING, 1.0),
+    "slack": (0.0, 1 / 12, nrc.SLACK, 1 / 3, 1 / 2),
 }
-#: A share of runs; a smaller gain is taken as a tie.
-CLEAR_GAIN = 0.01
 _SETTINGS = [(constant, value) for constant, values in TRIED.items() for value in values]
 
 
@@ -26,29 +24,25 @@ def vary_constants(runs: int, seed: int) -> pd.DataFrame:
     """The paper's experiment with one constant changed at a time, on the same series.
 
     `false_alarm` is the share of unshifted runs that signal, and `detected` that of the shifted
-    runs, over all six shifts.
+    runs, over all six shifts. `accuracy` weighs the two alike.
     """
     rows = []
     for phi in PHIS:
         task, label = partial(_signals, phi=phi), f"karaoglan {phi}"
         chunks = in_chunks(task, runs, seed=seed, label=label, chunk_size=process.CHUNK)
-        shares = np.concatenate(list(chunks), axis=-1).mean(axis=-1)
-        for setting, by_shift in zip(_SETTINGS, shares, strict=True):
-            rows.append((phi, *setting, by_shift[0], by_shift[1:].mean()))
-    return pd.DataFrame(rows, columns=["phi", "constant", "value", "false_alarm", "detected"])
+        for setting, signals in zip(_SETTINGS, np.concatenate(list(chunks), axis=-1), strict=True):
+            rows.append((phi, *setting, signals[0].mean(), signals[1:].mean(), *accuracy(signals)))
+    shares = ["false_alarm", "detected", "accuracy", "accuracy_se"]
+    return pd.DataFrame(rows, columns=["phi", "constant", "value", *shares])
 
 
-def better_values(varied: pd.DataFrame, constant: str) -> pd.DataFrame:
-    """The rows that clearly beat the recommended value on one count and are no worse on the other.
+def accuracy(signals: Floats) -> tuple[float, float]:
+    """The share of runs that end rightly if half have a shift, and its standard error.
 
-    The paper names no criterion, so a mere trade of false alarms for detections does not count.
-    `gain` is the larger of the two gains.
+    `signals` has a row for each shift, the first for none, and a column for each run.
     """
-    rows = varied[varied["constant"] == constant].set_index("phi")
-    own = rows[np.isclose(rows["value"], RECOMMENDED[constant])].reindex(rows.index)
-    gains = np.array([own["false_alarm"] - rows["false_alarm"], rows["detected"] - own["detected"]])
-    rows = rows.assign(gain=gains.max(axis=0))
-    return rows[(gains.min(axis=0) >= 0) & (rows["gain"] > CLEAR_GAIN)].reset_index()
+    right = (1 - signals[0] + signals[1:].mean(axis=0)) / 2
+    return right.mean(), right.std() / right.size**0.5
 
 
 def _signals(count: int, rng: np.random.Generator, phi: float) -> Floats:
