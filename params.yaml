@@ -44,7 +44,7 @@ karaoglan:
   seed: 1
   runs: 10000
   side_runs: 1000
-  comparison_runs: 1000
+  comparison_runs: 300
   arl0: 370
 
 comparison:
