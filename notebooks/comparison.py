@@ -1,12 +1,18 @@
 # %% [markdown]
 # # Which chart when?
 #
-# Each of the four papers tests its chart on its own process, and none against the others. Someone
-# with a series to watch has to choose all the same. Here their models compete on all four processes,
-# with the same training data and the same rate of false alarms. Two more kinds of chart join them: the
-# textbook charts of the raw observations, and the automatic chart that `replication.monitor` gives by default.
+# Each of the four papers tests its chart on its own process, and none against the others. Here their
+# models compete on all four processes, with the same training data and the same rate of false alarms. Two more
+# kinds of chart join them: charts of the raw observations, and the automatic chart that `replication.monitor` gives by default.
 #
-# ## What we find
+# {{ report.headline }}
+#
+# *Find your process and your number of training observations on the left, and the change that you fear at the top.
+# Each tile names a forecasting model and the scheme that watches its errors; "Raw" charts the observations themselves.
+# Spikes can be caught everywhere, and small steps only around a fixed level or a well-fitted line. SD is the standard
+# deviation of the best forecast's error, and ARL the average run length to an alarm.*
+#
+# ## Advice
 #
 # - **If you know the kind of process, name its model.** A fixed mean is blind on a trend, and a
 #   forecast that follows more than it needs to absorbs the steps.
@@ -17,12 +23,14 @@
 #   widened for the autocorrelation. The limits of the usual individuals chart are far too narrow.
 # - **Use a CUSUM or an EWMA for small steps, and a Shewhart chart for spikes.** Where the process itself
 #   wanders, no chart finds a small step.
-# - **Model averaging does next to nothing for a CUSUM or an EWMA** in its simplified form, sXWAM. The
-#   original XWAM helps them a little, but it moves their rate of false alarms.
+# - **Model averaging does little for a CUSUM or an EWMA,** as the library implements it. Its simplified form, sXWAM,
+#   adds next to nothing. The original XWAM helps a little, but moves their rate of false alarms.
 # - **The CUSUM loses its lead when the mean of the errors alternates or oscillates.** Alternating
 #   the signs of the errors cures the first case, and a likelihood-ratio scheme wins the second.
 #
-# The [advice](#advice) near the end is one picture.
+# If the training data may hold outliers, remove them or use the robust model. If the training series is short,
+# widen the limits with the `guarantee` option of `replication.monitor`. All this advice rests on one process
+# of each kind, with normal noise, and on a change right after training.
 
 # %% tags=["parameters"]
 seed = 1
@@ -53,8 +61,14 @@ from replication.study.bibliography import cite, references
 from replication.study.report import Report
 from replication.study.tables import data_table
 
+PAPERS = ("croux2010", "hryniewicz2016", "karaoglan2014", "vanderwiel1995")
+SCHEME_SOURCES = ("page1954", "roberts1959", "shewhart1931", "zhang1998")
+
 report = Report("comparison", output_dir)
 plan = Plan(runs, arl0, seed)
+fixed_level, straight_trend, wandering_level = (
+    design.PROCESSES[name] for name in ("Fixed level", "Straight trend", "Wandering level")
+)
 
 # %% [markdown]
 # ## The contest
@@ -65,9 +79,9 @@ plan = Plan(runs, arl0, seed)
 #
 # | Process | From | What it is | Its own models |
 # |:--|:--|:--|:--|
-# | Fixed level | {{ cite("hryniewicz2016") }} | An AR(1) with $\phi = {{ design.PROCESSES["Fixed level"].coefficients[0] }}$ | AR, and its averaged forms sXWAM and XWAM |
-# | Straight trend | {{ cite("karaoglan2014") }} | A slope of {{ design.PROCESSES["Straight trend"].slope }} under AR(1) noise with $\phi = {{ design.PROCESSES["Straight trend"].phi }}$ and $\sigma = {{ design.PROCESSES["Straight trend"].sigma:g }}$ | Trend AR(1) |
-# | Wandering level | {{ cite("vanderwiel1995") }} | An IMA(1, 1) with $\lambda = {{ design.PROCESSES["Wandering level"].lam }}$ | IMA |
+# | Fixed level | {{ cite("hryniewicz2016") }} | An AR(1) with $\phi = {{ fixed_level.coefficients[0] }}$ | AR, and its averaged forms sXWAM and XWAM |
+# | Straight trend | {{ cite("karaoglan2014") }} | A slope of {{ straight_trend.slope }} under AR(1) noise with $\phi = {{ straight_trend.phi }}$ and $\sigma = {{ straight_trend.sigma:g }}$ | Trend AR(1) |
+# | Wandering level | {{ cite("vanderwiel1995") }} | An IMA(1, 1) with $\lambda = {{ wandering_level.lam }}$ | IMA |
 # | Wandering trend | {{ cite("croux2010") }} | A level and a slope that both take random steps | Holt-Winters, standard and robust |
 #
 # In a first-order autoregression, or AR(1), each observation keeps the share $\phi$ of the last one's distance from the mean, and
@@ -108,28 +122,11 @@ report.show(
 #   only someone who knows the process can find it. In practice one takes the **textbook limit**, which would give {{ arl0 }} if the model were exactly right.
 #
 # The number after each ± is one standard error. At a calibrated limit it includes the noise of the calibration.
-#
-# ### A check against theory
-#
-# If the model is exactly right, the library's numerical engine gives every score without simulation.
-# So we first run the whole contest, calibration included, with the true model of each process.
-
-# %%
-checked = known.against_the_engine(Plan(known_runs, arl0, seed))
-report.save_table(checked, "known")
-data_table(
-    engine_table(checked),
-    f"With known parameters and an in-control ARL of {arl0}: the ARL after each step and the share of spikes caught. The engine's values are in brackets.",
-)
-
-# %% [markdown]
-# The largest gap is {{ checked.eval("abs(value - engine) / se").max():.1f }} standard errors. Even with the true model, a small
-# step in a wandering process takes almost as long to signal as a false alarm does.
+# The appendix [checks the contest against theory](#a-check-against-theory).
 #
 # ## The papers' models
 #
-# We begin with each fitted model on its own process. The file `data/results/comparison/race.csv` has all the other
-# pairs, with their settings, limits and standard errors.
+# We begin with each fitted model on its own process; `data/results/comparison/race.csv` has all the other pairs.
 
 # %%
 results = contest(plan, automatic_runs)
@@ -141,6 +138,16 @@ def score(process, chart, training_size, change, column="value", outliers=False)
     return indexed.at[(process, *chart.split(" + "), training_size, outliers, change), column]
 
 
+def by_size(process, chart, change, column="value"):
+    return {size: score(process, chart, size, change, column) for size in (SHORT, LONG)}
+
+
+def on_level(chart, change, column="value", outliers=False):
+    """A score on the fixed level after long training."""
+    return score("Fixed level", chart, LONG, change, column, outliers)
+
+
+line_arl = by_size("Straight trend", "Trend AR(1) + CUSUM", "large step")
 home = at_home(results)
 data_table(
     in_shape(home.query("change == 'large step'"), ["model", "training"], ["scheme"]),
@@ -150,7 +157,7 @@ data_table(
 # %% [markdown]
 # **Short training hurts a fitted line most.** An error in the slope grows with every observation, so the
 # limits must be wide. After {{ SHORT }} clean training observations, the CUSUM of Trend AR(1) has an ARL of
-# {{ score("Straight trend", "Trend AR(1) + CUSUM", SHORT, "large step"):.0f }}. After {{ LONG }} it has one of {{ score("Straight trend", "Trend AR(1) + CUSUM", LONG, "large step"):.1f }}.
+# {{ line_arl[SHORT]:.0f }}. After {{ LONG }} it has one of {{ line_arl[LONG]:.1f }}.
 #
 # A long ARL in a wandering process does not mean a steady delay. The step is either caught within a few
 # observations, or absorbed by the forecast and never seen.
@@ -161,6 +168,10 @@ data_table(
 
 # %%
 shewhart = home.query("scheme == 'Shewhart' and change in ('none', 'spike')")
+robust_spikes, standard_spikes = (
+    score("Wandering trend", f"{model} + Shewhart", LONG, "spike", "textbook", outliers=True)
+    for model in ("Robust Holt-Winters", "Holt-Winters")
+)
 data_table(
     in_shape(shewhart, ["model", "training"], ["change"], textbook=True),
     f"Shewhart charts at the textbook limit of {shewhart['textbook_limit'].iloc[0]:.2f} SDs: the true in-control ARL, which should be {arl0}, and the share of spikes caught.",
@@ -170,8 +181,8 @@ data_table(
 # Short, clean training brings too many false alarms. Outliers do the opposite: they inflate the fitted
 # SD, so that the chart alarms less and misses spikes. **This is where the robust model earns its
 # place.** After {{ LONG }} training observations with outliers it catches
-# {{ score("Wandering trend", "Robust Holt-Winters + Shewhart", LONG, "spike", "textbook", True):.0% }} of the spikes, while standard Holt-Winters catches
-# {{ score("Wandering trend", "Holt-Winters + Shewhart", LONG, "spike", "textbook", True):.0% }}. Calibration undoes an inflated SD, and with it that advantage.
+# {{ robust_spikes:.0% }} of the spikes, while standard Holt-Winters catches
+# {{ standard_spikes:.0% }}. Calibration undoes an inflated SD, and with it that advantage.
 #
 # ## Charts of the raw observations
 #
@@ -184,7 +195,7 @@ data_table(
 # Here $r_j$ is the training data's sample autocorrelation at lag $j$, and $w_j$ is the weight that the scheme gives to the observation $j$ steps back.
 # The number of terms $m$ is $n/4$, but at most {{ raw.LONGEST_STRETCH }}. So $c^2$ is the factor by which autocorrelation multiplies the variance of the weighted sum.
 #
-# - A Shewhart chart weights only the latest observation, so $c = 1$ and its limits are $\bar x \pm {{ score("Fixed level", "Raw + Shewhart", LONG, "none", "textbook_limit"):.2f }}\,s$.
+# - A Shewhart chart weights only the latest observation, so $c = 1$ and its limits are $\bar x \pm {{ raw_limit:.2f }}\,s$.
 # - An EWMA has $w_j = (1 - \gamma)^j$. This is the EWMAST chart of {{ cite("zhang1998") }}.
 # - For a CUSUM we take $w_j = 1$, which is the variance of a batch mean in Lesson 8. This is only an approximation, since a CUSUM's sums have no fixed length.
 #
@@ -192,6 +203,9 @@ data_table(
 # successive observations, divided by 1.128, and widens nothing. The table sets both beside the AR model's residual charts.
 
 # %%
+raw_limit = on_level("Raw + Shewhart", "none", "textbook_limit")
+raw_arl0 = on_level("Raw + Shewhart", "none", "textbook")
+moving_range_arl0 = on_level("Moving range + Shewhart", "none", "textbook")
 level = results.query(
     "process == 'Fixed level' and training_size == @LONG and not outliers"
     " and (model in ('Raw', 'AR') or (model == 'Moving range' and scheme == 'Shewhart'))"
@@ -204,7 +218,7 @@ data_table(
 # %% [markdown]
 # **Do not take the limits of a raw chart from moving ranges.** Positively correlated neighbours are close together, so moving ranges
 # understate the SD of the process. That chart looks quick only because its in-control ARL is
-# {{ score("Fixed level", "Moving range + Shewhart", LONG, "none", "textbook"):.0f }}, where {{ arl0 }} was intended. With the sample SD it is {{ score("Fixed level", "Raw + Shewhart", LONG, "none", "textbook"):.0f }}. The widened EWMA is near the target too, while the widened CUSUM
+# {{ moving_range_arl0:.0f }}, where {{ arl0 }} was intended. With the sample SD it is {{ raw_arl0:.0f }}. The widened EWMA is near the target too, while the widened CUSUM
 # errs on the quiet side. Calibration makes the comparison of speeds fair.
 
 # %%
@@ -215,7 +229,7 @@ data_table(
 
 # %% [markdown]
 # **Among Shewhart charts, the raw observations find steps sooner than the residuals,** because no forecast absorbs the step.
-# For a small step the ARLs are {{ score("Fixed level", "Raw + Shewhart", LONG, "small step"):.0f }} and {{ score("Fixed level", "AR + Shewhart", LONG, "small step"):.0f }}. Once an EWMA averages them, the gap is small: {{ score("Fixed level", "Raw + EWMA", LONG, "small step"):.0f }} against {{ score("Fixed level", "AR + EWMA", LONG, "small step"):.0f }}.
+# For a small step the ARLs are {{ on_level("Raw + Shewhart", "small step"):.0f }} and {{ on_level("AR + Shewhart", "small step"):.0f }}. Once an EWMA averages them, the gap is small: {{ on_level("Raw + EWMA", "small step"):.0f }} against {{ on_level("AR + EWMA", "small step"):.0f }}.
 # The residuals are better for spikes, which stand out more from a forecast than from the mean.
 #
 # All this needs a fixed level, and we have tried only a positive $\phi$. On either trend a calibrated raw chart finds nothing.
@@ -229,26 +243,46 @@ data_table(
 # area, which allows for what the model does not yet know. That scheme is a CUSUM whose $k$ is chosen for each training series.
 #
 # First we take the chart as a user gets it from `monitor(series, train=n, arl0={{ arl0 }})`. Its own limit is its textbook limit. As our runs stop at
-# {{ plan.horizon }} observations, a chart that kept this promise exactly would show an in-control ARL of {{ plan.capped_arl(spc.Shewhart().design(arl0=arl0)):.0f }}.
+# {{ plan.horizon }} observations, a chart that kept this promise exactly would show an in-control ARL of {{ kept_promise:.0f }}.
 
 # %%
+kept_promise = plan.capped_arl(spc.Shewhart().design(arl0=arl0))
 cusums = rivals(results)
 automatic = cusums.query("model == 'Automatic'")
 promised = automatic.query("change == 'none'").set_index(["outliers", "training_size"]).sort_index()
-data_table(
-    chart_table(automatic, ["process", "training", "settings"], textbook=True),
-    "The automatic chart with its own CUSUM and its own limit. Each row names the k that was chosen most often, and gives the limit for that k.",
-)
+lowest = cusums.query("change == 'none'").groupby("rival")["textbook"].min()
+
+
+def span(*training):
+    arls = promised.loc[training, "textbook"]
+    return f"between {arls.min():.0f} and {arls.max():.0f}"
+
+
+clean_span = {size: span(False, size) for size in (SHORT, LONG)}
+spoilt_span = span(True, slice(None))
 
 # %% [markdown]
-# After {{ LONG }} clean training observations its in-control ARL is between {{ promised.loc[(False, LONG), "textbook"].min():.0f }} and {{ promised.loc[(False, LONG), "textbook"].max():.0f }}, and after {{ SHORT }} it is between
-# {{ promised.loc[(False, SHORT), "textbook"].min():.0f }} and {{ promised.loc[(False, SHORT), "textbook"].max():.0f }}. With outliers in training it is between {{ promised.loc[True, "textbook"].min():.0f }} and {{ promised.loc[True, "textbook"].max():.0f }}. So the promise is not exact, but **it never
-# collapses as the others can.** The CUSUM of each process's own model falls as low as {{ cusums.query("change == 'none' and rival == 'Own model'")["textbook"].min():.0f }}, and that of the raw observations as low as {{ cusums.query("change == 'none' and rival == 'Raw'")["textbook"].min():.0f }}.
+# After {{ LONG }} clean training observations its in-control ARL is {{ clean_span[LONG] }}, and after {{ SHORT }} it is
+# {{ clean_span[SHORT] }}. With outliers in training it is {{ spoilt_span }}; the appendix has [every setting](#the-automatic-chart-in-every-setting). So the promise is not exact, but **it never
+# collapses as the others can.** The CUSUM of each process's own model falls as low as {{ lowest["Own model"]:.0f }}, and that of the raw observations as low as {{ lowest["Raw"]:.0f }}.
 #
 # The left panel below shows those in-control ARLs. For the other two panels we calibrate every chart to {{ arl0 }}, the automatic one by multiplying all its limits by one factor.
 # The "own model" is AR, Trend AR(1), IMA or standard Holt-Winters, so it has been told what the automatic chart must find out.
 
 # %%
+soon = by_size("Fixed level", "Automatic + CUSUM", "large step", "soon")
+ar_soon = on_level("AR + CUSUM", "large step", "soon")
+soon_on_trend, line_soon = (
+    score("Straight trend", f"{model} + CUSUM", SHORT, "large step", "soon")
+    for model in ("Automatic", "Trend AR(1)")
+)
+automatic_arl, raw_arl = (
+    score("Fixed level", chart, SHORT, "large step")
+    for chart in ("Automatic + CUSUM", "Raw + Shewhart")
+)
+spoilt_spikes = {
+    model: on_level(f"{model} + Shewhart", "spike", outliers=True) for model in ("Automatic", "AR")
+}
 report.show(
     figures.automatic_figure(results, arl0),
     "automatic",
@@ -256,30 +290,35 @@ report.show(
 )
 
 # %% [markdown]
-# **It is good at large steps.** After long, clean training on the fixed level it catches {{ score("Fixed level", "Automatic + CUSUM", LONG, "large step", "soon"):.0% }} of them within {{ SOON }} observations, and the
-# AR model's CUSUM catches {{ score("Fixed level", "AR + CUSUM", LONG, "large step", "soon"):.0% }}. On a straight trend with short training it catches {{ score("Straight trend", "Automatic + CUSUM", SHORT, "large step", "soon"):.0% }}, against {{ score("Straight trend", "Trend AR(1) + CUSUM", SHORT, "large step", "soon"):.0% }} for the CUSUM of Trend AR(1),
+# **It is good at large steps.** After long, clean training on the fixed level it catches {{ soon[LONG]:.0% }} of them within {{ SOON }} observations, and the
+# AR model's CUSUM catches {{ ar_soon:.0% }}. On a straight trend with short training it catches {{ soon_on_trend:.0% }}, against {{ line_soon:.0% }} for the CUSUM of Trend AR(1),
 # which cannot correct its slope.
 #
 # It loses to a named model or to a raw chart in three ways.
 #
-# 1. **It learns a small step as the new normal.** After long, clean training on the fixed level its ARL is {{ score("Fixed level", "Automatic + CUSUM", LONG, "small step"):.0f }}. The AR model's CUSUM has an ARL of
-#    {{ score("Fixed level", "AR + CUSUM", LONG, "small step"):.0f }}, and the EWMA of the raw observations has one of {{ score("Fixed level", "Raw + EWMA", LONG, "small step"):.0f }}.
-# 2. **A step that it misses at first is missed for good.** After short, clean training on the fixed level it catches {{ score("Fixed level", "Automatic + CUSUM", SHORT, "large step", "soon"):.0% }} of the large steps within {{ SOON }} observations. The
-#    rest raise its ARL to {{ score("Fixed level", "Automatic + CUSUM", SHORT, "large step"):.0f }}, while the raw Shewhart chart, which keeps its centre line, has an ARL of {{ score("Fixed level", "Raw + Shewhart", SHORT, "large step"):.1f }}.
+# 1. **It learns a small step as the new normal.** After long, clean training on the fixed level its ARL is {{ on_level("Automatic + CUSUM", "small step"):.0f }}. The AR model's CUSUM has an ARL of
+#    {{ on_level("AR + CUSUM", "small step"):.0f }}, and the EWMA of the raw observations has one of {{ on_level("Raw + EWMA", "small step"):.0f }}.
+# 2. **A step that it misses at first is missed for good.** After short, clean training on the fixed level it catches {{ soon[SHORT]:.0% }} of the large steps within {{ SOON }} observations. The
+#    rest raise its ARL to {{ automatic_arl:.0f }}, while the raw Shewhart chart, which keeps its centre line, has an ARL of {{ raw_arl:.1f }}.
 # 3. **Frequent outliers in training teach it that spikes are usual.** With `scheme="shewhart"`, calibrated on the fixed level after long training, it catches
-#    {{ score("Fixed level", "Automatic + Shewhart", LONG, "spike"):.0% }} of the spikes if the training was clean, and {{ score("Fixed level", "Automatic + Shewhart", LONG, "spike", outliers=True):.0% }} if it had outliers. The AR model's calibrated Shewhart chart still catches {{ score("Fixed level", "AR + Shewhart", LONG, "spike", outliers=True):.0% }}.
+#    {{ on_level("Automatic + Shewhart", "spike"):.0% }} of the spikes if the training was clean, and {{ spoilt_spikes["Automatic"]:.0% }} if it had outliers. The AR model's calibrated Shewhart chart still catches {{ spoilt_spikes["AR"]:.0% }}.
 #
 # ## Does averaging help a CUSUM or an EWMA?
 #
 # {{ cite("hryniewicz2016") }} average the fitted autoregression with others, to make up for short
 # training. They test Shewhart charts only, and ask whether the CUSUM and the EWMA would keep their
 # advantage with an averaged model. We take their shortest training, {{ averaging.TRAINING_SIZE }} observations, and {{ averaging_runs:, }} series
-# from each of four AR(1) processes.
+# from each of four AR(1) processes. The library's sXWAM and XWAM average as in the main reading of
+# [our replication](hryniewicz.ipynb), which departs from the paper's text. Other readings average quite differently, and we have not raced them.
 
 # %%
 gains = averaging.averaging_gains(Plan(averaging_runs, arl0, seed))
 report.save_table(gains, "averaging")
-gain = gains.set_index(["phi", "model", "scheme", "change"])
+cusum_arl0 = gains.query("scheme == 'CUSUM' and change == 'none'").set_index(["phi", "model"])[
+    "textbook"
+]
+steps = gains.query("scheme != 'Shewhart' and change.str.endswith('step')")
+median_ratio = steps.groupby("model")["ratio"].median()
 small_gains = gains.query("change == 'small step'").assign(
     process=lambda rows: "φ = " + rows["phi"].astype(str)
 )
@@ -289,7 +328,7 @@ data_table(
 )
 
 # %% [markdown]
-# They do keep it, except at $\phi = 0.9$, where no chart sees so small a step. To isolate what the
+# The CUSUM and the EWMA do keep their advantage, except at $\phi = 0.9$, where no chart sees so small a step. To isolate what the
 # averaging adds, we divide each ARL by that of the plain AR model on the same series. A ratio below 1 means that averaging helps.
 # The bars span two standard errors each way.
 
@@ -302,17 +341,18 @@ report.show(
 
 # %% [markdown]
 # **sXWAM adds next to nothing.** The median ratio for the CUSUM and the EWMA is
-# {{ gains.query("model == 'sXWAM' and scheme != 'Shewhart' and change.str.endswith('step')")["ratio"].median():.2f }}. Its alternative model is chosen to be near the fitted one, so the average is too.
+# {{ median_ratio["sXWAM"]:.2f }}. Its alternative model is chosen to be near the fitted one, so the average is too.
 #
-# **XWAM helps a little,** with a median ratio of {{ gains.query("model == 'XWAM' and scheme != 'Shewhart' and change.str.endswith('step')")["ratio"].median():.2f }}. It pulls the coefficient towards zero, which leaves some
+# **XWAM helps a little,** with a median ratio of {{ median_ratio["XWAM"]:.2f }}. It pulls the coefficient towards zero, which leaves some
 # correlation in the errors, and a CUSUM's false alarms are sensitive to that. At the textbook limit and
-# $\phi = 0.5$, the in-control ARL falls from {{ gain.at[(0.5, "AR", "CUSUM", "none"), "textbook"]:.0f }} with plain AR to {{ gain.at[(0.5, "XWAM", "CUSUM", "none"), "textbook"]:.0f }}. At
-# $\phi = -0.9$ it rises from {{ gain.at[(-0.9, "AR", "CUSUM", "none"), "textbook"]:.0f }} to {{ gain.at[(-0.9, "XWAM", "CUSUM", "none"), "textbook"]:.0f }}. So the gain is there only for someone who can calibrate.
-# The result also depends on our choice of the reference series from which XWAM takes its alternative models, since the paper does not give its own.
+# $\phi = 0.5$, the in-control ARL falls from {{ cusum_arl0[0.5, "AR"]:.0f }} with plain AR to {{ cusum_arl0[0.5, "XWAM"]:.0f }}. At
+# $\phi = -0.9$ it rises from {{ cusum_arl0[-0.9, "AR"]:.0f }} to {{ cusum_arl0[-0.9, "XWAM"]:.0f }}. So the gain is there only for someone who can calibrate.
+# The result also depends on our reference series for XWAM's alternative models, as the paper does not give its own.
 #
 # ## Does the CUSUM lead when the error mean changes sign?
 #
-# {{ cite("vanderwiel1995") }} finds the CUSUM best when the error mean decays after a step. If it alternates, he expects
+# {{ cite("vanderwiel1995") }} favours the CUSUM when the error mean decays after a step, and
+# [our replication](vander_wiel.ipynb) finds it at least as good as its rivals in most cases. If the mean alternates, he expects
 # that a CUSUM of errors with alternating signs would do better. If it is a damped wave, he suggests that
 # the likelihood-ratio scheme might win. One family of ARIMA(1, 1, 2) processes covers all three cases.
 # At $t$ observations after a step of $\mu$ SDs, its errors have the mean
@@ -350,21 +390,32 @@ data_table(
 #   CUSUM's is {{ arl[6, 3, "CUSUM"]:.0f }}. It must be told the pattern. The library's `LikelihoodRatio` takes one that
 #   decays or alternates, and `replication/papers/comparison/patterns.py` extends it to waves.
 #
-# ## Advice
+# ## How the advice is chosen
 #
-# The picture is for someone who knows which kind of process they have. Anyone else should start with the automatic chart.
-# "Raw" means limits from the sample SD, widened as [above](#charts-of-the-raw-observations), and never limits from moving ranges.
+# In each situation of the opening figure, a [fixed rule](#the-rule-for-the-advice) picks the simplest chart that ties with the best.
+# It picks the automatic chart in {{ automatic_picks }} of the {{ situations }} situations: that chart's merit is that it needs no choice, and not that it is the quickest.
+#
+# The advice holds two surprises. On a fixed level the raw Shewhart chart is about as quick as any for a large
+# step. And {{ SHORT }} observations are too few to fit a line: the IMA, which only
+# follows the level, finds large steps about as soon, and catches more spikes.
 
 # %%
 standings = advice.standings(results, arl0)
 report.save_table(standings, "standings")
+automatic_picks = len(standings.query("advised and model == 'Automatic'"))
+situations = len(standings.groupby(advice.SITUATION))
 report.show(
     figures.overview_figure(standings, arl0),
     "overview",
     "The advised chart for each process and change. Shewhart charts catch most spikes everywhere. Large steps are found promptly on a fixed level, and after long training on a straight trend or a wandering level. Small steps are found slowly or not at all.",
+    headline=True,
 )
 
 # %% [markdown]
+# ## Appendix
+#
+# ### The rule for the advice
+#
 # A fixed rule picks each chart, from calibrated scores that are averaged over clean training
 # and training with outliers. The file `data/results/comparison/standings.csv` has the scores of all the others.
 #
@@ -373,12 +424,6 @@ report.show(
 # 2. Of the charts within {{ advice.TIE_SHARE:.0% }} or {{ advice.STANDARD_ERRORS }} standard errors of the best, we take the simplest. That is the first model
 #    in the order {{ ", ".join(design.MODELS) }}, and then the first scheme of {{ ", ".join(design.SCHEMES) }}.
 # 3. If even the best ARL is over {{ advice.USELESS_SHARE:.0% }} of the in-control one, no chart is of use.
-#
-# The rule picks the automatic chart in {{ len(standings.query("advised and model == 'Automatic'")) }} of the {{ len(standings.groupby(advice.SITUATION)) }} situations. Its merit is that it needs no choice, and not that it is the quickest.
-#
-# The advice holds two surprises. On a fixed level the raw Shewhart chart is about as quick as any for a large
-# step. And {{ SHORT }} observations are too few to fit a line: the IMA, which only
-# follows the level, finds large steps about as soon, and catches more spikes.
 
 # %%
 table = advice_table(standings)
@@ -398,10 +443,33 @@ data_table(
 )
 
 # %% [markdown]
-# The advice rests on one process of each kind, with normal noise, and on a change right after training.
-# Two precautions come before it. If the training data may hold outliers, remove them or use the robust
-# model. If the training series is short, widen the limits with the `guarantee` option of `replication.monitor`.
+# ### The automatic chart in every setting
+
+# %%
+data_table(
+    chart_table(automatic, ["process", "training", "settings"], textbook=True),
+    "The automatic chart with its own CUSUM and its own limit. Each row names the k that was chosen most often, and gives the limit for that k.",
+)
+
+# %% [markdown]
+# ### A check against theory
+#
+# If the model is exactly right, the library's numerical engine gives every score without simulation.
+# So we also run the whole contest, calibration included, with the true model of each process.
+
+# %%
+checked = known.against_the_engine(Plan(known_runs, arl0, seed))
+report.save_table(checked, "known")
+largest_gap = checked.eval("abs(value - engine) / se").max()
+data_table(
+    engine_table(checked),
+    f"With known parameters and an in-control ARL of {arl0}: the ARL after each step and the share of spikes caught. The engine's values are in brackets.",
+)
+
+# %% [markdown]
+# The largest gap is {{ largest_gap:.1f }} standard errors. Even with the true model, a small
+# step in a wandering process takes almost as long to signal as a false alarm does.
 #
 # ## References
 #
-# {{ references("croux2010", "hryniewicz2016", "karaoglan2014", "vanderwiel1995", "page1954", "roberts1959", "shewhart1931", "zhang1998") }}
+# {{ references(*PAPERS, *SCHEME_SOURCES) }}
