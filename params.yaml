@@ -20,7 +20,7 @@ papers:
 # Seeds and sample sizes, injected into the notebook of the same name.
 croux:
   seed: 1
-  runs: 10000
+  runs: 3000
 
 vander_wiel:
   seed: 1
