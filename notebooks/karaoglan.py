@@ -3,27 +3,29 @@
 #
 # {{ reference("karaoglan2014") }}
 #
-# A tool wears and a mixture settles, so some healthy processes drift along a line, with an
-# autocorrelation $\phi$ about it. The standard remedy is a *residual chart* of a model's forecast
-# errors, as {{ cite("alwan1988") }} proposed, but then the operator no longer sees the process. The
+# A tool wears and a mixture settles, so some healthy processes drift along a line. In a *trend AR(1)*
+# process, each deviation from the line keeps a share $\phi$ of the one before, the autocorrelation. The usual
+# remedy is a *residual chart* of a model's forecast errors, as {{ cite("alwan1988") }} proposed, but then the operator no longer sees the process. The
 # paper's **new regression control (NRC) chart** draws three parallel lines around the observations
 # themselves. The authors report that it often finds a shift $\delta$ in the mean sooner than three residual
-# charts, as measured by the **average run length** (ARL), the mean number of observations up to a signal.
+# charts (X, EWMA and CUSUM), by the **average run length** (ARL), the mean number of observations up to a signal.
+#
+# **In the design that the authors appear to have run, the chart does detect large shifts, and we reproduce
+# their Table 6 of correct signals. But it is slower than the best residual chart at every shift, so we
+# cannot confirm the speed that their Table 7 prints.**
 #
 # {{ report.headline }}
 #
-# *Above: the NRC chart detects shifts, and our main reading (blue) meets the counts that the paper's
-# Table 6 implies (rings). Taken literally (green), the text gives a chart that finds either few large
-# shifts or all, depending on their unit. Below: no reading gives the printed lead at φ = 0.95.*
+# *Above: in the apparent design (blue), NRC signals about as often as the digits of Table 6 imply (rings). The printed
+# rates (dots) appear not to count missed shifts. Below: the paper prints NRC as the fastest chart at φ = 0.95,
+# but none of our curves falls below 1.*
 #
 # ## What holds
 #
-# Our *main reading* is the design that we infer from the printed digits, and it reproduces Table 6. **In
-# this design, which the authors appear to have run, claims 1, 2, 5 and 7 hold, claim 6 holds in part, and
-# claims 3 and 4 fail.** The numbers below are its own, unless said otherwise.
-#
-# But its noise is larger than the text states, so two literal readings decide the verdicts. One counts shifts
-# in *process SDs*, the standard deviation (SD) about the trend, and the other in *sample SDs*, which include the trend.
+# The paper describes its simulation in two ways. Its worked example needs noise with a standard deviation (SD)
+# of 4. This is the *authors' apparent design*, our main reading, and the numbers below are its own unless we say otherwise.
+# Its text gives an SD of 2, and leaves the unit of a shift open: the *process SD* about the trend, or the *sample SD*,
+# which includes the trend. A verdict *depends* where these three readings disagree.
 #
 # {{ claims_table(claims) }}
 #
@@ -86,7 +88,7 @@ labels = {"row_labels": label, "column_labels": label}
 #
 # ### The process
 #
-# The $N = 500$ observations $Z_t$ are a line plus first-order autoregressive, or AR(1), deviations
+# The $N = 500$ observations $Z_t$ are a line plus first-order autoregressive deviations
 # $x_t$. From $t = 51$ on, their level is raised by a shift of $\delta$ units $u$:
 #
 # $$\begin{aligned}
@@ -151,7 +153,7 @@ labels = {"row_labels": label, "column_labels": label}
 # | $\phi > 0$ and $\beta_0 > \phi V$ | $\frac{2\beta_0}{3\phi} + \frac{\beta_0 C^-}{2V\beta_1}$ | $D^+ + 3\phi^2 C^-$ |
 # | $\phi < 0$ and $\beta_0 > 0$ | $q + \frac{C^+}{a} - \frac{\beta_0/3 + C^-}{\phi^2}$ | $q + \frac{\beta_0 + 2C^- - L C^+}{a}$ |
 #
-# Here is the whole chart in code.
+# Here is the chart in code.
 
 
 # %% tags=["method"]
@@ -307,12 +309,11 @@ gaps = counts.groupby("phi")["gap"].max()
 paper_table(ledger.frame("table6"), "Table 6, as 1 − F/S.", **labels)
 
 # %% [markdown]
-# No cell differs. But this rate says how far a signal can be trusted, and not how often a shift is
+# No cell differs. But this rate says how far a signal can be trusted, not how often a shift is
 # found. Any chart without false alarms scores 1, so the two columns for negative $\phi$, which rest on
 # one false alarm, hardly test our code.
 #
-# The counts $S$ that the rates imply are the sharper test. They are the rings of the opening figure.
-# For positive $\phi$ ours are within {{ gaps[[0.95, 0.475]].max():.1f }} standard errors of them. At $\phi = -0.95$ the gap reaches
+# The implied counts $S$, the rings of the opening figure, are the sharper test. For positive $\phi$ ours are within {{ gaps[[0.95, 0.475]].max():.1f }} standard errors of them. At $\phi = -0.95$ the gap reaches
 # {{ gaps[-0.95]:.1f }}, so our formulas for negative $\phi$, which are hard to read in our copy, are only partly confirmed.
 #
 # ### How soon is a shift found? (Table 7)
@@ -360,7 +361,7 @@ report.show(
 # printed ARL, and predict the row's EWMA from it. With the stated weight of 0.05,
 # {{ near["stated_ewma"] }} of the {{ len(predicted) }} predictions are within 10% of the printed value. With the
 # weight 0.2 and the limit 2.86, the design of that weight for an in-control ARL of 370,
-# **{{ near["fitted_ewma"] }} are**. The same step predicts only {{ near["x"] }} of the X column, which stays unexplained.
+# **{{ near["fitted_ewma"] }} are**. The same step predicts only {{ near["x"] }} of the X column.
 
 # %%
 predicted = clues.ewma_clue(ledger.printed)
@@ -381,8 +382,9 @@ effect = ledger.readings().set_index("name").loc[BEST_FIT.name]
 #
 # ### Remarks in words
 #
-# Section 2 of the paper remarks on the two constants and on the intercept, and Section 4 on small and moderate shifts.
-# Section 2 names no measure of performance, so we use the *accuracy*: the share of runs that end rightly, if half of them have a shift.
+# Three remarks on better performance name no experiment and no measure, so we cannot test them.
+# Their notes give our *accuracy*: the share of runs that end rightly, if half have a shift. We judge the others
+# on the runs of Tables 6 and 7.
 
 # %%
 printed = rules.printed_table(ledger.printed)
@@ -406,20 +408,19 @@ findings_table(
 )
 
 # %% [markdown]
-# The sign of the intercept matters greatly, as step 5 says, but in our runs the false alarms come with like signs.
-# A larger intercept does help for positive $\phi$; we do not find the reverse for negative $\phi$.
-#
 # ## How firm the verdicts are
 #
 # The text gives the noise as $N(0, 4)$, where its notation makes 4 the variance, and it counts shifts in
-# "σ". That may be the process SD, or the sample SD of its equation 7, which is
-# about 29. Both readings follow the text, though neither gives Table 6. Each claim's
-# [rule](#the-rules) is run on them, on the printed numbers, and on three readings that depart from the text.
+# "σ". Neither the process SD nor the sample SD of its equation 7, about 29, then gives Table 6.
+# The worked example requires an SD of 4, and fixes the unit. Where a paper conflicts with itself, we let either
+# account decide. **We chose this with the outcomes in view**: by the text alone, claim 7 would fail, and no other verdict would change.
+#
+# Each claim's [rule](#the-rules) also runs on the printed numbers, and on two readings that follow neither account.
 #
 # {{ firmness_table(claims) }}
 #
-# Claim 3 fails under every reading. Claim 7 fails only with the smaller noise of the text. For claim 6 the
-# printed rates are taken as the text defines them; the counts that they imply at $\phi = -0.95$ run from about
+# Claim 6 always takes the correct signal rate as the text defines it, since a chart that seldom signals does well by $1 - F/S$.
+# The printed rates pass at face value, but the counts that they imply at $\phi = -0.95$ run from about
 # {{ strong_negative["most"].min() }} to {{ strong_negative["most"].max() }} in 1,000.
 
 # %%
@@ -438,14 +439,14 @@ report.save_table(drawn.reset_index(), "speeds")
 report.show(
     figures.headline_figure(results, printed, implied),
     "speed",
-    "Two rows of four panels, one for each phi. Above, the share of runs in which NRC signals rises with the shift, and the main reading meets the counts that Table 6 implies; one literal reading lies far below it and one above. Below, NRC is printed as faster than the residual charts at phi = 0.95, and is faster under none of our readings.",
+    "Two rows of four panels, one for each phi. Above, the share of runs in which NRC signals rises with the shift, and the main reading meets the counts that Table 6 implies; with the smaller noise, one reading lies far below it and one mostly above. Below, NRC is printed as faster than the residual charts at phi = 0.95, and is faster under none of our readings.",
     headline=True,
 )
 
 # %% [markdown]
 # ## Our own findings
 #
-# The paper claims nothing on these points, and no verdict rests on them.
+# No verdict rests on these points.
 #
 # ### The limits depend on units and origin
 #
@@ -474,37 +475,8 @@ report.show(
 # Panel (d) shows that the limits also **use future observations**, as they are computed from the series
 # that they judge. The paper's run length is therefore not a delay that an operator would see.
 #
-# ### A sound chart on the original scale
+# What the authors wanted can be had without these faults, by [prediction limits around the data](#a-sound-chart-on-the-original-scale).
 #
-# What the authors wanted is worth having, and it can be had. Fit the line $m_t$, $\phi$ and the noise SD
-# $\sigma_\varepsilon$ to training data, and draw each later observation within its prediction limits:
-#
-# $$m_t + \phi\,(Z_{t-1} - m_{t-1}) \pm 3\sigma_\varepsilon .$$
-#
-# This is the X chart, redrawn around the data. It uses only the past, and does not depend on units or
-# origin. In the library it is `Chart(TrendAR1.fit(train), Shewhart(3))`. Here it watches a simulated
-# series that steps up by four noise SDs at $t = {{ step_time }}$.
-
-# %%
-rising = spc.TrendAR1(slope=SLOPE, phi=0.475, sigma=4)
-t, step_time = np.arange(1, 401), 361
-values = rising.simulate(t.size, random_stream(seed, "karaoglan sound chart"))
-values = values + 4 * rising.sigma * (t >= step_time)
-
-forecasts = spc.TrendAR1.fit(values[:300]).forecast(values[300:])
-sound = pd.DataFrame({"t": t[300:], "value": values[300:]})
-sound["lower"] = forecasts.mean - 3 * forecasts.sd
-sound["upper"] = forecasts.mean + 3 * forecasts.sd
-sound["alarm"] = ~sound["value"].between(sound["lower"], sound["upper"])
-
-report.save_table(sound, "sound_chart")
-report.show(
-    figures.sound_chart_figure(sound, step_time),
-    "sound_chart",
-    "A rising series within moving prediction limits, with signals once it has stepped up.",
-)
-
-# %% [markdown]
 # ### At equal in-control ARL
 #
 # Each chart is now fitted on 500 in-control observations, and watches a second run from $t = 51$. We tune all
@@ -557,13 +529,13 @@ groups = report.save_differences(
         ),
         Difference(
             "The X column",
-            "The step that gives a row's CUSUM seldom gives its X chart. We have no explanation.",
+            "The step that gives a row's CUSUM seldom gives its X chart.",
             table7,
             "The EWMA column behaves as another weight",
         ),
         Difference(
-            "Remarks on the smoothing constant and the intercept",
-            "The paper does not describe these experiments, so ours may not be the authors'.",
+            "False alarms are more common with like signs",
+            "The intercept's sign matters, but the other way round. The authors may have tried other processes.",
             ledger.frame("Sec 2"),
             "Remarks in words",
         ),
@@ -593,10 +565,10 @@ groups = report.save_differences(
 # | Assumption of the main reading | Source |
 # |:--|:--|
 # | The trend, the 500 observations, the shift at $t = 51$, and the constants of all four charts | stated |
-# | The noise has SD 4, $u = \sqrt{4/(1 - \phi^2)}$ and $x_1 = 10$ | inferred from Table 5; the SD departs from the text |
+# | The noise has SD 4, $u = \sqrt{4/(1 - \phi^2)}$ and $x_1 = 10$ | inferred from Table 5; the text gives an SD of 2 |
 # | Table 5's first column, but for its run length, has no shift | inferred from Table 5 |
 # | The first error, which has no predecessor, is 0 | chosen by fit to Table 5 |
-# | The rate after a shift is $1 - F/S$, with the same noise for $F$ and $S$ | inferred from Table 6; the shared noise is our choice |
+# | Table 6's rate after a shift is $1 - F/S$, with the same noise for $F$ and $S$ | inferred from Table 6; the shared noise is our choice |
 # | The limits are fitted to the series that they judge, shift included | inferred from Table 5 |
 # | Only signals from $t = 51$ count | inferred from Section 3 |
 # | A run lasts at most {{ CAP }} observations | inferred from Table 7 |
@@ -765,6 +737,37 @@ for phi, slope in [(0.0, 0.2), (0.1, 0.2), (0.475, -0.2)]:
     print(f"phi = {phi}, slope = {slope}", *traps.objections(values, phi), sep="\n  ")
 
 # %% [markdown]
+# ### A sound chart on the original scale
+#
+# A chart of the observations themselves is worth having. Fit the line $m_t$, $\phi$ and the noise SD
+# $\sigma_\varepsilon$ to training data, and draw each later observation within its prediction limits:
+#
+# $$m_t + \phi\,(Z_{t-1} - m_{t-1}) \pm 3\sigma_\varepsilon .$$
+#
+# This is the X chart, redrawn around the data. It uses only the past, and does not depend on units or
+# origin. In the library it is `Chart(TrendAR1.fit(train), Shewhart(3))`. Here it watches a simulated
+# series that steps up by four noise SDs at $t = {{ step_time }}$.
+
+# %%
+rising = spc.TrendAR1(slope=SLOPE, phi=0.475, sigma=4)
+t, step_time = np.arange(1, 401), 361
+values = rising.simulate(t.size, random_stream(seed, "karaoglan sound chart"))
+values = values + 4 * rising.sigma * (t >= step_time)
+
+forecasts = spc.TrendAR1.fit(values[:300]).forecast(values[300:])
+sound = pd.DataFrame({"t": t[300:], "value": values[300:]})
+sound["lower"] = forecasts.mean - 3 * forecasts.sd
+sound["upper"] = forecasts.mean + 3 * forecasts.sd
+sound["alarm"] = ~sound["value"].between(sound["lower"], sound["upper"])
+
+report.save_table(sound, "sound_chart")
+report.show(
+    figures.sound_chart_figure(sound, step_time),
+    "sound_chart",
+    "A rising series within moving prediction limits, with signals once it has stepped up.",
+)
+
+# %% [markdown]
 # ### A falling trend
 #
 # The authors leave a falling trend to future work. Here is the comparison at equal in-control ARL with the slope
@@ -794,7 +797,10 @@ report.show(
 under_main = [claim.outcomes[MAIN_READING].verdict for claim in claims]
 assert under_main == ["holds", "holds", "fails", "fails", "holds", "partly", "holds"]
 assert {outcome.verdict for outcome in claims[2].outcomes.values()} == {"fails"}
-assert all((o.verdict == "fails") == r.follows_text for r, o in claims[6].outcomes.items())
+by_text = [{one.outcomes[r].verdict for r in (LITERAL, readings.LITERAL_SAMPLE)} for one in claims]
+by_text = [found.pop() if len(found) == 1 else "depends" for found in by_text]
+assert by_text == [*(one.verdict for one in claims[:6]), "fails"]
+assert results[MAIN_READING].query("shift > 0").eval("arl > 1.05 * fastest").all()
 assert not any(table.eval("arl < fastest")[0.95].any() for table in results.values())
 for reading in list(results)[:3]:
     assert results[reading].eval("arl >= fastest").all()
@@ -819,7 +825,6 @@ assert (
 ).mean() > 0.7
 mended = table7.query("cause == 'other reading'")["row"]
 assert mended.str.match("phi=(0.475|-0.95) ").mean() > 0.8
-assert remarks.intercept_size(simulated.query("phi > 0")).holds
 for rule in (rules.competes_with_x, rules.competes_for_moderate_shifts):
     assert 0 < np.mean(rule(printed)) < 1
 by_sign = simulated.query("phi > 0 and shift == 0").eval("like = intercept > 0")

@@ -6,17 +6,18 @@
 # Many industrial processes have no fixed level: left alone, they wander. A standard control chart
 # then alarms all the time, so engineers chart the **forecast errors** instead. But a forecast
 # learns. When the level steps, the errors jump and then fade, and the chart has only a few periods
-# in which to notice. The paper compares four charts of these errors, and recommends the cumulative
-# sum (CUSUM). **That advice is sound: a tuned CUSUM is never far from the best. But the paper
-# says that it is always the best, and we find exceptions.**
+# in which to notice. The paper compares four charts of these errors: the Shewhart chart, a likelihood
+# ratio, the exponentially weighted moving average (EWMA) and the cumulative sum (CUSUM). It recommends the
+# CUSUM, with its reference value $k$ *tuned* to the case. **That advice is sound: a tuned CUSUM is never
+# far from the best. But the paper says that no rival does better, and we find exceptions.**
 #
 # {{ report.headline }}
 #
-# *Each bar is one case: a degree of wandering λ, a size of step, and a score. The score is the
-# average run length to an alarm (ARL), or the inverse of the chance P(10) of an alarm within 10
+# *Each bar is one case: a degree of wandering λ (0 is none, and 1 a random walk), a step in standard deviations σ
+# of the noise, and a score. The score is the average run length to an alarm (ARL), or the inverse of the chance P(10) of an alarm within 10
 # periods. If the CUSUM were always at least as good, no bar would fall below the grey band. The
-# likelihood ratio's ARL is up to {{ ratio_lead:.0% }} shorter for large steps, and the exponentially
-# weighted moving average (EWMA) leads for small ones.*
+# likelihood ratio's ARL is up to {{ ratio_lead:.0% }} shorter for large steps. The EWMA leads for small ones,
+# but most of its wins need a very small weight, which the paper may not have tried.*
 #
 # {{ claims_table(claims) }}
 #
@@ -287,6 +288,12 @@ report.show(
 # {{ widest[LR]:.1f }}, with a standard error of {{ widest_se:.1f }}. A [second method](#a-second-opinion) confirms this gap. The EWMA's score is
 # up to {{ ewma_lead:.0% }} lower, and all but one of its wins are by P(10).
 #
+# The paper also sums up each rival. Only its word "usually" fails, and that turns on our margins.
+
+# %%
+verdicts.judge(ranking.summary_findings(scores), "The CUSUM against each rival, by both scores.")
+
+# %% [markdown]
 # ### Designing a chart
 #
 # For the Shewhart chart the paper gives the limit in closed form. With $\Phi$ the standard normal
@@ -399,15 +406,18 @@ data_table(
 # {{ firmness_table(claims) }}
 #
 # The main verdict does not rest on extreme charts. With the usual constants, $k \ge 0.25$ and
-# $\gamma \ge 0.05$, the likelihood ratio keeps its wins. Claim 2 turns on one word. Section 3
+# $\gamma \ge 0.05$, the likelihood ratio keeps its wins. The EWMA then wins {{ usual_ewma_wins }} cases, because the
+# CUSUM loses its smallest constants too. Claim 2 turns on one word. Section 3
 # compares the CUSUM with one rival at a time, so we think that this is what is meant, and then
-# the claim holds. Claim 3 passes narrowly. Our counts leave out the random walk, where no scheme can
+# the claim holds. The equal counts in claims 2 and 3 are a coincidence, as they count different cases.
+# Claim 3 passes narrowly. Our counts leave out the random walk, where no scheme can
 # differ from another; we chose this with the numbers in view, and with those cases claim 3 would
 # pass in {{ much_worse.sum() }} of {{ len(much_worse) }}, at the very edge of "often".
 
 # %%
 usual = comparison.with_usual_constants(scores)
 claims = all_claims(scores, usual, best_k, ledger.frame(reading=None))
+usual_ewma_wins = comparison.beats(usual, EWMA, CUSUM).sum()
 report.save_table(usual, "usual_constants")
 report.save_claims(claims)
 much_worse = much_more(wide[SHEWHART], wide[[CUSUM, EWMA, LR]].max(axis=1))
@@ -651,7 +661,7 @@ chain_table(chains)
 # %% [markdown]
 # ### A second opinion
 #
-# Before we say that a result differs, we compute it again by a method that shares no computation
+# Where a verdict against the paper rests on a single case, we compute that case again by a method that shares no computation
 # with the first. It simulates the IMA itself, adds the step, forecasts, and runs the chart from the
 # paper's equations, up to {{ direct_runs:, }} times a case. The two agree within
 # {{ AGREES_WITHIN }} standard errors in {{ opinions["agrees"].sum() }} of {{ len(opinions) }} cases.
@@ -676,6 +686,12 @@ groups = report.save_differences(
             "EWMA can fall behind both. Our guess is that these gaps were hard to see on a plot, or "
             "lie in cases that the paper did not draw.",
             ledger.frame("Fig 7", "Fig 8"),
+            "Which scheme is best?",
+        ),
+        Difference(
+            "The CUSUM beats the likelihood ratio often, but not usually",
+            "It is ahead in most cases, but in many of them by too little to count.",
+            results.loc[["usually better than lr"]],
             "Which scheme is best?",
         ),
         Difference(
@@ -718,6 +734,9 @@ weights = comparison.side_by_side(chances, "constant")[EWMA]
 assert set(weights[comparison.beats(chances, EWMA, CUSUM)]) == {0.001}
 assert comparison.beats(chances, CUSUM, EWMA).loc[P10, 0.5, 2]
 assert comparison.beats(chances, LR, EWMA).loc[P10, 0.5, 2]
+counted = [much_worse, *(comparison.beats(scores, CUSUM, rival) for rival in (EWMA, LR))]
+assert len({cases.sum() for cases in counted}) == 1
+assert len({frozenset(cases.index[cases]) for cases in counted}) == 3
 assert abs(much_worse.mean() - 0.25) < 0.015
 assert rules.rises(best_k).to_list() == [True] * 4 + [False] * 3
 assert (best_k.max(axis=1) / best_k.min(axis=1)).loc[0.5:].max() < 1.05
@@ -731,7 +750,10 @@ assert list(changes["verdict"]) == ["reproduced"] * 2 + ["inconclusive"] * 2
 assert (changes["reproduced"] / changes["published"].astype(float)).iloc[2:].min() > 1
 assert ledger.count("differs", items=["Sec 4.3"], reading="exact forecast") == 1
 causes = results.query("verdict == 'differs'")["cause"]
-assert causes[causes != "counterexample"].to_dict() == {"arl": "unexplained"}
+assert causes[causes != "counterexample"].index.to_list() == ["arl", "usually better than lr"]
+assert [check.holds for check in ranking.summary_findings(scores)] == [False, True, True, True]
+assert (wide[CUSUM] < wide[LR]).drop(1.0, level="lam").mean() > 0.5
+assert comparison.wins_by_small_weight(scores, usual).sum() > len(ewma_wins) / 2
 assert LEFT_OVER not in [group.title for group in groups]
 assert ledger.count("differs", items=["Fig 6"]) == 3
 assert opinions["agrees"].all()

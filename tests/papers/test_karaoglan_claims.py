@@ -82,12 +82,24 @@ def test_section_4_holds_for_a_chart_that_is_fast_enough(as_printed, printed):
     assert all(one.holds for one in remarks.smaller_shifts(faster, printed))
 
 
-@pytest.mark.parametrize(("own", "holds"), [(0.8, True), (0.72, False)])
-def test_a_recommended_constant_must_be_noticeably_better(own, holds):
-    settings = [("smoothing", 0.8, own), ("smoothing", 1, 0.7), ("smoothing", 0.05, 0.9)]
-    settings += [("slack", 1 / 6, own), ("slack", 0.5, 0.7), ("slack", 0, 0.1)]
-    varied = pd.DataFrame(settings, columns=["constant", "value", "accuracy"])
-    assert [one.holds for one in remarks.constants(varied.assign(accuracy_se=0.001))] == [holds] * 2
+def test_the_worked_example_decides_beside_the_text(as_printed, printed):
+    silent = as_printed.assign(signalled=0.0, arl=CAP)
+    for main, text, outcome in ((as_printed, silent, "holds"), (silent, as_printed, "fails")):
+        results = {MAIN_READING: main, LITERAL: text, LITERAL_SAMPLE: text}
+        last = judge_claims(results, printed)[-1]
+        assert last.verdict == "depends"
+        assert last.evidence.startswith(f"In the authors' apparent design, the claim {outcome}.")
+
+
+def test_a_remark_without_a_measure_gets_our_numbers_and_no_verdict():
+    settings = [("smoothing", 0.8, 0.81), ("smoothing", 1, 0.7), ("smoothing", 0.05, 0.9)]
+    settings += [("slack", 1 / 6, 0.62), ("slack", 0.5, 0.7), ("slack", 0, 0.1)]
+    found = remarks.constants(pd.DataFrame(settings, columns=["constant", "value", "accuracy"]))
+    found.append(remarks.intercept_size(runs_that_signal("shift > 0 and intercept > 0")))
+    assert [one.reproduced for one in found] == [None] * 3
+    assert "81.0%, and 70.0% to 90.0%" in found[0].note
+    assert "62.0%, against 70.0% with k = V/2 and 10.0%" in found[1].note
+    assert "100% against 50% at φ = 0.95" in found[2].note
 
 
 def runs_that_signal(when):
@@ -97,15 +109,7 @@ def runs_that_signal(when):
 
 
 @pytest.mark.parametrize(
-    ("remark", "when", "holds"),
-    [
-        (remarks.signs, "intercept < 0", True),
-        (remarks.signs, "intercept > 0", False),
-        (remarks.signs, "run < 0", False),
-        (remarks.intercept_size, "shift > 0 and intercept * phi > 0", True),
-        (remarks.intercept_size, "shift > 0 and intercept > 0", False),
-        (remarks.intercept_size, "intercept * phi > 0", False),
-    ],
+    ("when", "holds"), [("intercept < 0", True), ("intercept > 0", False), ("run < 0", False)]
 )
-def test_step_5_can_go_either_way(remark, when, holds):
-    assert remark(runs_that_signal(when)).holds is holds
+def test_the_remark_on_signs_can_go_either_way(when, holds):
+    assert remarks.signs(runs_that_signal(when)).holds is holds

@@ -58,6 +58,26 @@ def test_the_claims_on_the_ranking(scores, claim, family, factor, verdict):
     assert claim(table, table).verdict == verdict
 
 
+@pytest.mark.parametrize(
+    ("factor", "holds"),
+    [
+        (0.5, [True, True, True, False]),
+        (1, [False, True, True, True]),
+        (100, [False, False, False, False]),
+    ],
+)
+def test_the_summary_of_each_rival(scores, factor, holds):
+    found = ranking.summary_findings(scaled(scores, CUSUM, factor))
+    assert [check.holds for check in found] == holds
+
+
+def test_a_win_needs_a_small_weight_only_if_a_usual_one_loses_it(scores):
+    wins = comparison.beats(scores, EWMA, CUSUM)
+    assert wins.any()
+    assert comparison.wins_by_small_weight(scores, scaled(scores, EWMA, 2)).equals(wins)
+    assert not comparison.wins_by_small_weight(scores, scaled(scores, CUSUM, 0.5)).any()
+
+
 def test_a_lead_within_the_noise_is_no_win(scores):
     assert comparison.beats(scores, LR, CUSUM).any()
     assert not comparison.beats(scores.assign(se=0.1 * scores["value"]), LR, CUSUM).any()

@@ -29,9 +29,9 @@ _CHANGES = {
 }
 _CONSTANTS = {"smoothing": "Smoothing constant α", "slack": "Slack k, as a multiple of V"}
 _READINGS = {
-    MAIN_READING: (MAIN_COLOR, "s-", "Main reading (noise SD 4)"),
-    LITERAL: (LITERAL_COLOR, "v-", "The text, with shifts in process SDs"),
-    LITERAL_SAMPLE: (LITERAL_COLOR, "^:", "The text, with shifts in sample SDs"),
+    MAIN_READING: (MAIN_COLOR, "s-", "Apparent design: noise SD 4"),
+    LITERAL: (LITERAL_COLOR, "v-", "Noise SD 2, shifts in process SDs"),
+    LITERAL_SAMPLE: (LITERAL_COLOR, "^:", "Noise SD 2, shifts in sample SDs"),
 }
 _LOOKS = dict(
     zip(

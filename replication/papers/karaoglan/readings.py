@@ -6,9 +6,11 @@ from replication.study.verdicts import MAIN
 
 MAIN_READING = Reading(
     MAIN,
-    "The design that the digits of Tables 5 and 6 imply: the noise has SD 4, a shift is a step in "
-    "units of half the process SD, and the correct signal rate is 1 − F/S.",
-    follows_text=False,
+    "The authors' apparent design, which the worked example in Table 5 implies: the noise has SD "
+    "4, and a shift is a step in units of half the process SD. Claims are judged by the correct "
+    "signal rate as the text defines it. Only Table 6's cells are compared with 1 − F/S, which "
+    "their digits imply.",
+    follows_text=True,
 )
 LITERAL = Reading(
     "process SD",
@@ -49,13 +51,13 @@ UNSHIFTED_LIMITS = Reading(
 )
 PLAIN_RATE = Reading(
     "plain rate",
-    "The main reading, but the correct signal rate after a shift is the share of runs that signal.",
-    follows_text=False,
+    "The main reading, but Table 6's cells after a shift are the shares of runs that signal.",
+    follows_text=True,
 )
 AS_LABELLED = Reading(
     "as labelled",
     "The main reading, but Table 5's first column has the shift of 0.5 that its heading gives.",
-    follows_text=False,
+    follows_text=True,
 )
 
 DESIGNS = {

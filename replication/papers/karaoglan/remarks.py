@@ -16,36 +16,29 @@ CONVENTIONAL_SLACK = 1 / 2
 
 def constants(varied: pd.DataFrame) -> list[Finding]:
     """Steps 3 and 4. Each recommends one value for every phi, so the four are pooled."""
-    by_value = varied.groupby(["constant", "value"])
-    accuracy = by_value["accuracy"].mean()
-    se = by_value["accuracy_se"].agg(lambda errors: np.hypot.reduce(errors) / len(errors))
+    accuracy = varied.groupby(["constant", "value"])["accuracy"].mean()
     own = tuning.RECOMMENDED
-
-    def beats(constant: str, value: float) -> bool:
-        first, second = (constant, own[constant]), (constant, value)
-        return bool(exceeds(accuracy[first], accuracy[second], np.hypot(se[first], se[second])))
-
     smoothing, slack = accuracy["smoothing"], accuracy["slack"]
     others = smoothing.drop(own["smoothing"])
     return [
-        Finding(
-            "Sec 2",
+        _untestable(
             "step 3",
             "alpha=0.8 performs better",
-            f"The accuracy is {smoothing[own['smoothing']]:.1%}, and {others.min():.1%} to "
-            f"{others.max():.1%} with the other values tried.",
-            note="Rule: it exceeds that of at least one other value, as the paper names no rival.",
-            holds=any(beats("smoothing", value) for value in others.index),
+            f"{smoothing[own['smoothing']]:.1%}, and {others.min():.1%} to {others.max():.1%} "
+            "with the other values that we tried",
         ),
-        Finding(
-            "Sec 2",
+        _untestable(
             "step 4",
             "k=NRCVP/6 performs better",
-            f"The accuracy is {slack[own['slack']]:.1%}, against {slack[CONVENTIONAL_SLACK]:.1%}.",
-            note="Rule: it exceeds that of the conventional slack, taken as half of NRCVP.",
-            holds=beats("slack", CONVENTIONAL_SLACK),
+            f"{slack[own['slack']]:.1%}, against {slack[CONVENTIONAL_SLACK]:.1%} with k = V/2 and "
+            f"{slack[0]:.1%} with k = 0",
         ),
     ]
+
+
+def _untestable(step: str, remark: str, accuracy: str) -> Finding:
+    note = f"The paper names no experiment and no measure. Our accuracy is {accuracy}."
+    return Finding("Sec 2", step, remark, None, note=note)
 
 
 def signs(runs: pd.DataFrame) -> Finding:
@@ -61,29 +54,25 @@ def signs(runs: pd.DataFrame) -> Finding:
         "step 5",
         "fewer false alarms with like signs",
         f"Runs with a false alarm, with like and with opposite signs: {'; '.join(words)}.",
-        note="Rule: fewer at each positive φ. Negative φ has too few false alarms to compare.",
+        note="Rule: fewer at each positive φ, in the runs of Table 6, whose slopes are all "
+        "positive. Negative φ has too few false alarms to compare.",
         holds=all(checks),
     )
 
 
 def intercept_size(runs: pd.DataFrame) -> Finding:
     """Step 5 on the intercept. A shift moves every run's intercept alike, so one split serves."""
-    checks, words = [], []
+    words = []
     for phi, rows in runs.groupby("phi", sort=False):
         signals = rows.pivot(index="shift", columns="run", values="signalled").to_numpy(float)
         intercepts = rows.loc[rows["shift"] == 0, "intercept"].to_numpy()
         above = intercepts > np.median(intercepts)
-        (high, high_se), (low, low_se) = (tuning.accuracy(signals[:, h]) for h in (above, ~above))
-        better, worse = (high, low) if phi > 0 else (low, high)
-        checks.append(exceeds(better, worse, np.hypot(high_se, low_se)))
+        high, low = (tuning.accuracy(signals[:, half]) for half in (above, ~above))
         words.append(f"{high:.0%} against {low:.0%} at φ = {phi:g}")
-    return Finding(
-        "Sec 2",
+    return _untestable(
         "step 5",
         "a larger intercept helps for phi>0 and harms for phi<0",
-        f"Accuracy in the runs above and below the median intercept: {'; '.join(words)}.",
-        note="Rule: higher at each positive φ, and lower at each negative φ.",
-        holds=all(checks),
+        f"as follows in the runs above and below the median intercept: {'; '.join(words)}",
     )
 
 

@@ -31,18 +31,17 @@ def vary_constants(runs: int, seed: int) -> pd.DataFrame:
         task, label = partial(_signals, phi=phi), f"karaoglan {phi}"
         chunks = in_chunks(task, runs, seed=seed, label=label, chunk_size=process.CHUNK)
         for setting, signals in zip(_SETTINGS, np.concatenate(list(chunks), axis=-1), strict=True):
-            rows.append((phi, *setting, signals[0].mean(), signals[1:].mean(), *accuracy(signals)))
-    shares = ["false_alarm", "detected", "accuracy", "accuracy_se"]
+            rows.append((phi, *setting, signals[0].mean(), signals[1:].mean(), accuracy(signals)))
+    shares = ["false_alarm", "detected", "accuracy"]
     return pd.DataFrame(rows, columns=["phi", "constant", "value", *shares])
 
 
-def accuracy(signals: Floats) -> tuple[float, float]:
-    """The share of runs that end rightly if half have a shift, and its standard error.
+def accuracy(signals: Floats) -> float:
+    """The share of runs that end rightly if half have a shift.
 
     `signals` has a row for each shift, the first for none, and a column for each run.
     """
-    right = (1 - signals[0] + signals[1:].mean(axis=0)) / 2
-    return right.mean(), right.std() / right.size**0.5
+    return float(1 - signals[0].mean() + signals[1:].mean()) / 2
 
 
 def _signals(count: int, rng: np.random.Generator, phi: float) -> Floats:

@@ -10,8 +10,9 @@ from replication.papers.vander_wiel.comparison import (
     closest_rivals,
     contested,
     side_by_side,
+    wins_by_small_weight,
 )
-from replication.papers.vander_wiel.design_aids import ARL, P10, TARGETS
+from replication.papers.vander_wiel.design_aids import ARL, TARGETS
 from replication.papers.vander_wiel.families import CUSUM, EWMA, LR, SHEWHART
 from replication.papers.vander_wiel.findings.rules import listed, only, rises
 from replication.papers.vander_wiel.readings import (
@@ -31,7 +32,8 @@ _RISES = "never falls by more than 5% from one to the next, and ends more than 5
 def cusum_is_unbeaten(scores: pd.DataFrame, usual: pd.DataFrame) -> Claim:
     """`scores` has the rows of Figures 7 and 8, and `usual` the same with usual constants."""
     closest = closest_rivals(scores)
-    arl, chance = (closest.loc[criterion] for criterion in (ARL, P10))
+    wins = closest.loc[closest["beats_cusum"], "rival"].value_counts()
+    arls = side_by_side(scores).loc[ARL]
     return judge(
         "A tuned CUSUM is at least as good as an EWMA, likelihood ratio or Shewhart chart",
         lambda table: ~closest_rivals(table)["beats_cusum"],
@@ -39,9 +41,11 @@ def cusum_is_unbeaten(scores: pd.DataFrame, usual: pd.DataFrame) -> Claim:
         stated_in="Abstract; Section 3.2",
         passes_if="A case is a λ below 1, a step and a score. It passes if no rival beats the "
         "CUSUM. Section 3.2 says “always” of the ARL, and makes no exception for P(10).",
-        evidence=f"No rival beats it in {(~arl['beats_cusum']).sum()} of {len(arl)} cases by the "
-        f"ARL, and in {(~chance['beats_cusum']).sum()} of {len(chance)} by P(10). The best rival's "
-        f"ARL is at most {-arl['gap'].min():.0%} shorter.",
+        evidence=f"No rival beats it in {len(closest) - wins.sum()} of {len(closest)} cases. The "
+        f"likelihood ratio wins {wins.get(LR, 0)}, with an ARL up to "
+        f"{1 - (arls[LR] / arls[CUSUM]).min():.0%} shorter. The EWMA wins {wins.get(EWMA, 0)}, but "
+        f"{wins_by_small_weight(scores, usual).sum()} of those need a weight below 0.05, which the "
+        "paper may not have tried.",
     )
 
 

@@ -115,6 +115,12 @@ def beats(comparison: pd.DataFrame, winner: str, loser: str) -> pd.Series:
     return exceeds(behind["value"], ahead["value"], np.hypot(behind["se"], ahead["se"]))
 
 
+def wins_by_small_weight(comparison: pd.DataFrame, usual: pd.DataFrame) -> pd.Series:
+    """For each case, whether the EWMA beats the CUSUM, but not with a usual weight."""
+    mixed = pd.concat([comparison[comparison["family"] != EWMA], usual[usual["family"] == EWMA]])
+    return beats(comparison, EWMA, CUSUM) & ~beats(mixed, EWMA, CUSUM)
+
+
 def closest_rivals(comparison: pd.DataFrame) -> pd.DataFrame:
     """For each contested case, the best rival, and its value's `gap` as a share of the CUSUM's."""
     table = contested(comparison)

@@ -13,12 +13,13 @@ GROUPS = {
     "Sec 1.1": "The polymer example",
     "Fig 3": "The polymer example",
     "Sec 2": "The model and the schemes",
-    "Sec 3": "The model and the schemes",
+    "Sec 3": "Which scheme is best (Figures 7 and 8)",
     "Sec 3.1": "The model and the schemes",
     "Fig 6": "Choosing k (Figure 6)",
     "Fig 7": "Which scheme is best (Figures 7 and 8)",
     "Fig 8": "Which scheme is best (Figures 7 and 8)",
     "Sec 3.3": "The paper's computations",
+    "Sec 4.1": "Which scheme is best (Figures 7 and 8)",
     "Sec 4.3": "Wrong assumptions",
 }
 
@@ -67,6 +68,12 @@ _NAMES: dict[str | tuple[str, str], str] = {
     "CUSUM equals EWMA": "By P(10), the CUSUM and the EWMA do equally well",
     "CUSUM and EWMA ahead of lr ahead of Shewhart": (
         "By P(10), the likelihood ratio is third and the Shewhart chart last"
+    ),
+    "usually better than lr": "The CUSUM is usually better than the likelihood ratio",
+    "sometimes better than EWMA": "The CUSUM is sometimes better than the EWMA",
+    "often much better than Shewhart": "The CUSUM is often much better than the Shewhart chart",
+    "competitive but sometimes beaten": (
+        "The likelihood ratio and the EWMA are competitive, but sometimes beaten"
     ),
     "error within its bound": "The error of equation 5 keeps within its bound",
     "two choices of P bracket the ARL": "The two choices of P in equation 6 bracket the ARL",
@@ -157,6 +164,6 @@ def second_opinion_table(opinions: pd.DataFrame) -> Table:
     table = opinions.drop_duplicates("case").set_index("case")[["ours", "direct", "se"]]
     return data_table(
         table.set_axis(["ours", "direct", "its standard error"], axis=1),
-        "The numbers behind every verdict against the paper, by direct simulation.",
+        "The cases that go against the paper, by direct simulation.",
         ".2f",
     )

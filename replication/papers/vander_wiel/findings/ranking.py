@@ -1,4 +1,4 @@
-"""Sections 3 to 3.2: what the paper concludes from Figures 7 and 8."""
+"""Sections 3 to 4.1: what the paper concludes from Figures 7 and 8."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -11,6 +11,7 @@ from replication.papers.vander_wiel.comparison import (
     WINDOWS,
     beats,
     best_of_each,
+    contested,
     side_by_side,
 )
 from replication.papers.vander_wiel.design_aids import ARL, P10
@@ -26,7 +27,8 @@ from replication.papers.vander_wiel.findings.rules import (
     rises,
     where,
 )
-from replication.study.standard import NOTICEABLE, exceeds, unchanged
+from replication.study.standard import NOTICEABLE, Cases, exceeds, keeps_up, much_more, unchanged
+from replication.study.verdicts import STANDARD_ERRORS
 
 _FIGURE7, _FIGURE8 = ("Fig 7", "ARL0=500"), ("Fig 8", "1/P0(10)=50")
 
@@ -82,6 +84,52 @@ def figure8_findings(chances: pd.DataFrame) -> list[Check]:
             "CUSUM and EWMA ahead of lr ahead of Shewhart",
             chances,
             [(LR, CUSUM), (LR, EWMA), (SHEWHART, LR)],
+        ),
+    ]
+
+
+def summary_findings(scores: pd.DataFrame) -> list[Check]:
+    """What Sections 3 and 4.1 say of each rival, by both scores together."""
+    table = contested(scores)
+    wide, key = side_by_side(table), ("Sec 3", "tuned CUSUM")
+    cases = len(wide)
+    wins = {rival: int(beats(table, CUSUM, rival).sum()) for rival in (LR, EWMA)}
+    near = {rival: int(keeps_up(wide[rival], wide[CUSUM]).sum()) for rival in wins}
+    far_ahead = int(much_more(wide[SHEWHART], wide[CUSUM]).sum())
+    lead, noise = wide[LR] - wide[CUSUM], STANDARD_ERRORS * side_by_side(table, "se")[LR]
+    return [
+        Check(
+            *key,
+            "usually better than lr",
+            f"It beats the likelihood ratio in {wins[LR]} of {cases} cases, and is beaten in "
+            f"{beats(table, LR, CUSUM).sum()}.",
+            note=f"“Usually” needs {Cases.MOST.value}. Without the {NOTICEABLE:.0%} margin it is "
+            f"ahead in {(lead > 0).sum()}, and in {(lead > noise).sum()} by more than the noise.",
+            holds=Cases.MOST.met(wins[LR], cases),
+        ),
+        Check(
+            *key,
+            "sometimes better than EWMA",
+            f"It beats the EWMA in {wins[EWMA]} of {cases} cases.",
+            holds=Cases.SOME.met(wins[EWMA], cases),
+        ),
+        Check(
+            *key,
+            "often much better than Shewhart",
+            f"Its score is at most half the Shewhart chart's in {far_ahead} of {cases} cases.",
+            holds=Cases.OFTEN.met(far_ahead, cases),
+        ),
+        Check(
+            "Sec 4.1",
+            "lr and EWMA",
+            "competitive but sometimes beaten",
+            f"The likelihood ratio keeps up with the CUSUM in {near[LR]} of {cases} cases, and the "
+            f"EWMA in {near[EWMA]}.",
+            note=f"The paper allows for exceptions, so we ask for {Cases.MOST.value}.",
+            holds=all(
+                Cases.MOST.met(near[rival], cases) and Cases.SOME.met(wins[rival], cases)
+                for rival in wins
+            ),
         ),
     ]
 
