@@ -26,7 +26,7 @@ CUT_OFF = """async () => {
         while (pane && !cuts()) pane = pane.parentElement;
         if (!pane && box(part).right <= innerWidth) return [];
         const found = { text: part.parentElement.textContent.trim().slice(0, 60), faults: [] };
-        if (part.closest(".pane") != pane && part.closest(".pane table")) return [];
+        if (pane?.matches(".pane") && part.parentElement.closest("table")) return []; // its table's
         if (!pane?.matches(".pane")) return { ...found, faults: ["cannot scroll"] };
         if (!pane.previousSibling.checkVisibility()) found.faults.push("has no hint");
         if (pane.tabIndex != 0) found.faults.push("takes no focus");

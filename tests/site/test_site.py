@@ -1,6 +1,7 @@
 import json
 import posixpath
 import re
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -16,6 +17,7 @@ from replication.study.project import OUTCOMES
 
 pytestmark = pytest.mark.slow
 
+ROOT = Path(__file__).parents[2]
 RETURNED_BY = {"Monitoring": "monitor", "RunLength": "run_length"}
 
 
@@ -123,36 +125,36 @@ def test_every_exercise_has_a_folded_solution(pages):
         assert page.select_one("a.download")["href"].endswith(".ipynb")
 
 
-def test_every_difference_leads_to_its_cause_its_explanation_and_the_notebook(root, pages):
+@pytest.mark.parametrize("paper", papers(ROOT), ids=lambda paper: paper.name)
+def test_every_difference_leads_to_its_cause_its_explanation_and_the_notebook(root, pages, paper):
     by_id = {tag["id"]: tag for tag in pages["differences.html"].select("[id]")}
-    for paper in papers(root):
-        notebook, results = f"notebooks/{paper.name}.html", root / "data" / "results"
-        main = read_table(results / f"{paper.name}.csv").query("reading == 'main'")
-        groups = json.loads((results / paper.name / "differences.json").read_text("utf-8"))
-        cells = {link["href"].split("#")[1]: link for link in pages[notebook].select("a.result")}
-        for number, result in main.query("verdict in ('differs', 'close')").iterrows():
-            name, key = f"{paper.name}-result-{number + 1}", list(result[KEY])
-            row = by_id[name]
-            assert row.select("td")[1].text == result.published.replace("claim", "in words")
-            if result.verdict == "close":
-                continue
-            assert name in cells, f"no table of {paper.name} shows {key}"
-            assert result.published in ("claim", *cells[name].find_parent("tr").stripped_strings)
-            cause = row.select_one("a.cause")
-            assert cause.text == result.cause
-            explanation = by_id[cause["href"].removeprefix("#")]
-            (group,) = (group for group in groups if key in group["rows"])
-            assert words(explanation.p.text) == words(f"{group['title']} {group['explanation']}")
-            assert explanation.find("a", href=f"#{result.cause.replace(' ', '-')}")
-        for number, group in enumerate(groups, 1):
-            onward = by_id[f"{paper.name}-why-{number}"].select("a")[-1]
-            name, section = follow(pages, "differences.html", onward)
-            heading = section.select_one("h2, h3, h4").text
-            assert name == notebook
-            if group["section"]:
-                assert words(heading) == words(group["section"])
-            else:
-                assert section.find("th", string="Difference")
+    notebook, results = f"notebooks/{paper.name}.html", root / "data" / "results"
+    main = read_table(results / f"{paper.name}.csv").query("reading == 'main'")
+    groups = json.loads((results / paper.name / "differences.json").read_text("utf-8"))
+    cells = {link["href"].split("#")[1]: link for link in pages[notebook].select("a.result")}
+    for number, result in main.query("verdict in ('differs', 'close')").iterrows():
+        name, key = f"{paper.name}-result-{number + 1}", list(result[KEY])
+        row = by_id[name]
+        assert row.select("td")[1].text == result.published.replace("claim", "in words")
+        if result.verdict == "close":
+            continue
+        assert name in cells, f"no table of {paper.name} shows {key}"
+        assert result.published in ("claim", *cells[name].find_parent("tr").stripped_strings)
+        cause = row.select_one("a.cause")
+        assert cause.text == result.cause
+        explanation = by_id[cause["href"].removeprefix("#")]
+        (group,) = (group for group in groups if key in group["rows"])
+        assert words(explanation.p.text) == words(f"{group['title']} {group['explanation']}")
+        assert explanation.find("a", href=f"#{result.cause.replace(' ', '-')}")
+    for number, group in enumerate(groups, 1):
+        onward = by_id[f"{paper.name}-why-{number}"].select("a")[-1]
+        name, section = follow(pages, "differences.html", onward)
+        heading = section.select_one("h2, h3, h4").text
+        assert name == notebook
+        if group["section"]:
+            assert words(heading) == words(group["section"])
+        else:
+            assert section.find("th", string="Difference")
 
 
 def test_the_page_of_differences_defines_its_terms_and_shows_no_key(root, pages):
