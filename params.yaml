@@ -33,12 +33,17 @@ hryniewicz:
   seed: 1
   independent_charts: 204000
   dependent_charts: 52000
-  xwam_charts: 20000
-  sxwam_charts: 40000
+  xwam_charts: 17000
+  sxwam_charts: 32000
   runs_per_chart: 3
   comparison_charts: 4000
-  checked_charts: 200
-  runs_per_checked_chart: 500
+  checked_charts: 100
+  runs_per_checked_chart: 300
+
+# The grid of sXWAM's variants: python -m replication.papers.hryniewicz.search
+search:
+  seed: 2
+  charts: 2000
 
 karaoglan:
   seed: 1

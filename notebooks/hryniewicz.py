@@ -3,28 +3,17 @@
 #
 # A replication of {{ reference("hryniewicz2016") }}
 #
-# A control chart for autocorrelated data fits a model and watches its forecast errors. With only twenty
-# observations to learn from, the model is poor and false alarms come too soon. The authors' remedy is to
-# average the fitted model with others. Their earlier chart, **XWAM** (the X chart with a Weighted Average
-# Model), adds several models. This paper proposes **sXWAM** (simplified XWAM), which adds just one, and
-# so averages two.
+# A residual chart fits an autoregression and watches its forecast errors. After a short training sample the model is poor, and the
+# *average run length* (ARL) to a false alarm, called the *in-control* ARL, is too short. The authors' remedy is to average the fitted model, which gets the weight $w$, with others. Their earlier
+# chart, **XWAM** (the X chart with a Weighted Average Model), adds several models. This paper proposes the simplified **sXWAM**, which adds one.
+#
+# {{ report.headline }}
+#
+# **The printed gain is within reach of the text, but not at the printed cost.** Each line starts at the plain chart, and marks $w$ = 0.8, 0.7, 0.6 and 0.5. The printed
+# values (black) enter the grey region. The text leaves open which model is added. Followed literally (green), it gives either little gain, or a gain with much slower
+# detection. A variant that we fitted to the tables (orange) behaves as printed, but departs from the text.
 #
 # {{ claims_table(claims) }}
-#
-# The first line is the paper's main claim. [The rule behind each verdict](#how-the-claims-are-judged) is given below.
-#
-# We also recompute all {{ ledger.count():, }} legible cells of the paper's sixteen tables. They hold only {{ distinct }} distinct
-# quantities, because shifts up and down are equivalent and some results are printed more than once.
-#
-# {{ verdict_summary(ledger.frame(), layout.group) }}
-#
-# A cell is *reproduced* within three standard errors, *close* within 5%, and *inconclusive* when the
-# simulation is too noisy to tell. A *reading* is one interpretation of the paper. The verdicts use the
-# *main* reading, which follows the text. Where the text is open we often took [the choice that fits the tables best](#how-we-computed-it),
-# so the matches are weaker evidence than they look.
-#
-# **"Other reading" means fitted by search.** We tried about a thousand variants of the method against these same tables, and kept one
-# for each group of tables. A cell that agrees only under that variant is a clue to the authors' program. It does not count as reproduced.
 
 # %% tags=["parameters"]
 seed = 1
@@ -33,7 +22,7 @@ dependent_charts = 1000  # Tables 2 to 4
 xwam_charts = 1000  # Tables 5 and 6
 sxwam_charts = 1000  # Tables 7 to 16
 runs_per_chart = 3
-comparison_charts = 400  # the comparison at equal false-alarm rates
+comparison_charts = 400  # the literal readings, and our own comparisons
 checked_charts = 20  # the check of the shortcut for Tables 1 to 4
 runs_per_checked_chart = 200
 output_dir = "build/quick"
@@ -46,22 +35,36 @@ import pandas as pd
 from IPython.display import display
 from scipy.linalg import solve_toeplitz
 
-from replication import AR, SXWAM, XWAM
-from replication.papers.hryniewicz import advice, audit, designs, figures, findings, layout, notes
+from replication.models.alternatives import bank
+from replication.models.yule_walker import model_autocorrelations, padded, stationary_series
+from replication.papers.hryniewicz import audit, figures, findings, layout, readings, statements
+from replication.papers.hryniewicz import claims as rules
 from replication.papers.hryniewicz.benefit import against_wider_limits
-from replication.papers.hryniewicz.claims import advice_checks, all_claims
+from replication.papers.hryniewicz.curves import by_reading, printed_curves
+from replication.papers.hryniewicz.designs import design
 from replication.papers.hryniewicz.distributions import WIDE_START, arl_distributions
-from replication.papers.hryniewicz.equations import autocorrelation_formulae
+from replication.papers.hryniewicz.readings import EIGHT_LAGS_CUT, FIVE_TEMPLATES, MAIN
 from replication.papers.hryniewicz.single_chart import approximation_error, ideal_arl
-from replication.papers.hryniewicz.weighted import alternative_excess, average_arls
+from replication.papers.hryniewicz.weighted import average_arls, mirror_errors, run_lengths
 from replication.study.bibliography import cite, reference, references
-from replication.study.causes import place
-from replication.study.claims import claims_table
+from replication.study.claim_tables import claims_table, firmness_table, readings_table, rules_table
+from replication.study.differences import Difference, differences_table
+from replication.study.ledger import read_table
 from replication.study.report import Report
-from replication.study.tables import LEGEND, data_table, paper_table, verdict_summary
+from replication.study.standard import keeps_up
+from replication.study.tables import (
+    LEGEND,
+    data_table,
+    findings_table,
+    paper_table,
+    verdict_summary,
+)
 
 report = Report("hryniewicz", output_dir)
 ledger = report.ledger
+ledger.define(*readings.ALL)
+published = read_table(report.root / "data" / "published" / "hryniewicz.csv")
+printed, printed_xwam = (printed_curves(published, chart) for chart in ("sXWAM", "XWAM"))
 
 # %% [markdown]
 # ## The method
@@ -71,46 +74,20 @@ ledger = report.ledger
 # $$x_t = a_1 x_{t-1} + \dots + a_p x_{t-p} + \varepsilon_t .$$
 #
 # The *innovations* $\varepsilon_t$ are independent and normal, and shifts of the level are measured in their
-# standard deviation (SD). AR(0) means independent observations. A chart is designed from a *training sample*
-# $x_1, \dots, x_n$ with mean $\bar x$. Equation numbers are the paper's.
+# standard deviation (SD). AR(0) means independent observations. Equation numbers are the paper's.
 #
 # ### The plain residual chart
 #
-# This is the chart of {{ cite("alwan1988") }}. The sample autocorrelation at lag $i$ is (eq. 3)
+# This is the chart of {{ cite("alwan1988") }}. A training sample $x_1, \dots, x_n$ with mean $\bar x$ and $S = \sum_t (x_t - \bar x)^2$ has the autocorrelations (eq. 3)
 #
-# $$r_i = \frac{n}{n - i} \, \frac{\sum_{t=1}^{n-i} (x_t - \bar x)(x_{t+i} - \bar x)}{\sum_{t=1}^{n} (x_t - \bar x)^2} .$$
+# $$r_i = \frac{n}{(n - i)\,S} \sum_{t=1}^{n-i} (x_t - \bar x)(x_{t+i} - \bar x) .$$
 #
-# For each order $p$ from 1 to 4, the coefficients solve the Yule-Walker equations
-# $r_i = \sum_{j=1}^p a_j r_{|i-j|}$ for $i = 1, \dots, p$, with $r_0 = 1$ (eq. 4). The *residuals* are the forecast errors (eq. 5)
+# For each order from 1 to 4, the coefficients solve the Yule-Walker equations $r_i = \sum_j a_j r_{|i-j|}$ (eq. 4). The *residuals* are
+# $z_t = x_t - \sum_j a_j x_{t-j}$ (eq. 5). With $\hat\sigma^2$ their mean square, the chosen order minimises the criterion of {{ cite("akaike1978") }} (eq. 6):
 #
-# $$z_t = x_t - a_1 x_{t-1} - \dots - a_p x_{t-p}, \qquad t > p .$$
+# $$(n - p) \ln \frac{n \hat\sigma^2}{n - p} + p \ln \frac{|S - n \hat\sigma^2|}{p} .$$
 #
-# With $\hat\sigma^2$ their mean square and $S = \sum_t (x_t - \bar x)^2$, the chosen order minimises the criterion of
-# {{ cite("akaike1978") }} (eq. 6, without its constant term):
-#
-# $$(n - p) \ln \frac{n \hat\sigma^2}{n - p} + p \ln \frac{S - n \hat\sigma^2}{p} .$$
-#
-# For this step we subtract $\bar x$ from the observations first, and pass over any order with $S \le n \hat\sigma^2$. If none
-# is left, the order is 1. The paper leaves these details open, and for its Tables 5 to 16 we [settle them differently](#how-we-computed-it).
-#
-# The chart signals when a new residual lies more than three SDs from the mean of the training residuals.
-#
-# ### Averaging
-#
-# Call the estimated model number 0, and take $k$ *alternative* models, numbered 1 to $k$. Each model $j$ gives
-# its own residual $z_{t,j}$. The estimated model gets a weight $w$ between 0 and 1, and the alternatives divide the rest
-# in shares $w'_1, \dots, w'_k$ that add up to 1. The chart plots (eq. 8)
-#
-# $$z_t^* = w\, z_{t,0} + (1 - w) \sum_{j=1}^k w'_j\, z_{t,j} ,$$
-#
-# with limits at the mean of the training values of $z_t^*$, plus and minus three times their SD. At $w = 1$ this is
-# the plain chart. The two averaged charts differ only in how they find the alternatives.
-#
-# **sXWAM** has one alternative, so $k = 1$ and $w'_1 = 1$. It comes from a *bank* of stationary models. If a model
-# has the autocorrelations $\rho_1, \rho_2, \dots$, its distance from the sample is $\sum_{i=1}^p |r_i - \rho_i|$ (eq. 14), and the
-# nearest is taken. The paper's bank is "all stationary" models up to order 4, on a grid that it does not give. Ours has
-# coefficients from -0.9 to 0.9 in steps of 0.1, and we search only the models up to the estimated order $p$. That fits
-# the tables better, and $p$ autocorrelations cannot identify a longer model. Here is the whole design.
+# The absolute value is [our choice](#assumptions). The chart signals when a residual lies more than three SDs from the mean of the training residuals.
 
 
 # %% tags=["method"]
@@ -119,46 +96,85 @@ def residuals(x, a):
 
 
 def estimate(x):
-    n, x = len(x), x - x.mean()
-    r = np.array([x[i:] @ x[: n - i] / (x @ x) * n / (n - i) for i in range(5)])  # eq. 3
-    scores = {}
-    for p in range(1, 5):
-        a = solve_toeplitz(r[:p], r[1 : p + 1])  # eq. 4
-        left = n * np.mean(residuals(x, a) ** 2)
-        if left < x @ x:  # eq. 6 needs a positive argument
-            scores[tuple(a)] = (n - p) * np.log(left / (n - p)) + p * np.log((x @ x - left) / p)
-    a = np.array(min(scores, key=scores.get, default=r[1:2]))
-    return a, r[1 : len(a) + 1]
+    n, c = len(x), x - x.mean()
+    r = np.array([c[i:] @ c[: n - i] / (c @ c) * n / (n - i) for i in range(5)])  # eq. 3
 
+    def criterion(a):  # eq. 6
+        p, left = len(a), n * np.mean(residuals(x, a) ** 2)
+        return (n - p) * np.log(left / (n - p)) + p * np.log(abs(c @ c - left) / p)
 
-def autocorrelations(a):  # of a model: eq. 4, solved for r
-    system = np.eye(len(a) + 1)
-    for i, j in product(range(len(a) + 1), range(1, len(a) + 1)):
-        system[i, abs(i - j)] -= a[j - 1]
-    covariances = np.linalg.solve(system, np.eye(len(a) + 1)[0])
-    return covariances[1:] / covariances[0]
-
-
-def sxwam(x, w):
-    a, r = estimate(x)
-    grid = map(np.array, product(np.arange(-9, 10) / 10, repeat=len(a)))
-    bank = [b for b in grid if all(abs(np.roots(np.r_[1, -b])) < 1 - 1e-6)]  # the stationary ones
-    nearest = min(bank, key=lambda b: abs(r - autocorrelations(b)).sum())  # eq. 14
-    z = w * residuals(x, a) + (1 - w) * residuals(x, nearest)  # eq. 8
-    return z.mean(), z.std(ddof=1)  # the limits are the mean plus and minus three SDs
+    fits = [solve_toeplitz(r[:p], r[1 : p + 1]) for p in range(1, 5)]  # eq. 4
+    return min(fits, key=criterion), r[1:]
 
 
 # %% [markdown]
-# **XWAM** simulates a *template* series from each of some candidate models, and measures its distance $d$ from the
-# training sample by dynamic time warping, after {{ cite("berndt1994") }}. That is the least sum of absolute differences
-# between the two series when either may pause while the other moves on. The $k$ nearest candidates become
-# the alternatives, with the shares (eq. 9)
+# ### Averaging
 #
-# $$w'_j = \frac{d_j}{d_1 + \dots + d_k} .$$
+# The estimated model, number 0, gets the weight $w$, and $k$ *alternative* models divide the rest in shares $w'_j$. The chart plots (eq. 8)
 #
-# This gives the more distant ones the larger shares, which may not be meant; we follow it as printed. The paper
-# does not list its candidates. We keep $k = 5$ of the 19 AR(1) models on the same grid. Our templates are as long as the
-# sample. We chose that length by fit, although the paper speaks of longer ones.
+# $$z_t^* = w\, z_{t,0} + (1 - w) \sum_{j=1}^k w'_j\, z_{t,j} ,$$
+#
+# which is the residual of the averaged coefficients. Its limits are set in the same way, and $w = 1$ gives the plain chart.
+#
+# **sXWAM** takes one alternative from a *bank* of all stationary models up to order 4. The paper gives no grid; ours has steps of 0.1, and {{ len(BANK):, }} models.
+# The alternative is the model whose autocorrelations $\rho_i$ minimise $\sum_{i=1}^p |r_i - \rho_i|$ (eq. 14). The paper gives them as (eqs. 11 to 13)
+#
+# $$\begin{aligned}
+# \rho_1 &= A_1, \qquad \rho_2 = a_1 A_1 + a_2, \\
+# \rho_3 &= \frac{a_1 B_1 + a_3 + (a_2 + a_4)(A_1 + A_2 B_1)}{1 - a_1 B_2 - (a_2 + a_4)(A_2 B_2 + A_3)},
+# \end{aligned}$$
+#
+# where $(A_1, A_2, A_3) = (a_1, a_3, a_4) / (1 - a_2)$ and
+#
+# $$(B_1, B_2) = \frac{\big(A_1 (a_1 + a_3) + a_2,\ A_3 (a_1 + a_3)\big)}{1 - (a_1 + a_3) A_2 - a_4} .$$
+#
+# Later lags follow from $\rho_i = a_1 \rho_{i-1} + \dots + a_4 \rho_{i-4}$, with $\rho_0 = 1$ (eq. 10).
+#
+# Two things need settling. First, eqs. 11 and 12 are [right only up to order 2](#misprints). Second, $p$ autocorrelations cannot tell longer models apart:
+# {{ equally_near }} models of the bank have $\rho_1 = -0.9$ by eq. 11, and the text does not say which to take. A *reading* is one way to settle such things.
+#
+# - The **literal readings** keep the whole bank and the printed equations. They take the first, the last, a random or the shortest of the equally near models. A fifth reads the $p$ of eq. 14 as 4.
+# - Our **main reading**, which fills the tables, departs from the text twice: it corrects the equations, and searches only up to the estimated order. It fits the tables better than those, but decides no claim about sXWAM.
+
+# %% tags=["method"]
+BANK = bank(4).T  # a row for each stationary model, in rising order of a1, then a2, and so on
+ORDER = np.array([len(np.trim_zeros(model, "b")) for model in BANK])
+CORRECTED = model_autocorrelations(BANK.T).T  # eq. 4, solved for the autocorrelations
+
+
+def as_printed(a1, a2, a3, a4):
+    def over(above, below):
+        return above / np.where(abs(below) < 1e-9, np.nan, below)
+
+    A1, A2, A3 = a1 / (1 - a2), a3 / (1 - a2), a4 / (1 - a2)
+    B1, B2 = over(np.array([A1 * (a1 + a3) + a2, A3 * (a1 + a3)]), 1 - (a1 + a3) * A2 - a4)
+    r1, r2 = A1, a1 * A1 + a2  # eqs. 11 and 12
+    above = a1 * B1 + a3 + (a2 + a4) * (A1 + A2 * B1)
+    r3 = over(above, 1 - a1 * B2 - (a2 + a4) * (A2 * B2 + A3))  # eq. 13
+    return np.array([r1, r2, r3, a1 * r3 + a2 * r2 + a3 * r1 + a4]).T  # eq. 10
+
+
+AS_PRINTED = as_printed(*BANK.T)
+
+
+def sxwam_alternative(x, reading, rng):
+    a, r = estimate(x)
+    known = AS_PRINTED if reading.printed_equations else CORRECTED
+    distance = abs(known - r)[:, : reading.lags or len(a)].sum(axis=1)  # eq. 14
+    if not reading.whole_bank:
+        distance[len(a) < ORDER] = np.nan
+    tied = np.flatnonzero(distance <= np.nanmin(distance) + 1e-9)
+    if reading.tie == "random":
+        return BANK[tied[int(rng.random() * len(tied))]]
+    return BANK[tied[{"first": 0, "last": -1, "shortest": ORDER[tied].argmin()}[reading.tie]]]
+
+
+# %% [markdown]
+# **XWAM** simulates a *template* series from each candidate model, and measures its distance $d$ from the sample by dynamic time warping ({{ cite("berndt1994") }}): the least sum of
+# absolute differences when either series may pause. The $k$ nearest candidates get the shares $w'_j = d_j / \sum_h d_h$ (eq. 9).
+#
+# The paper lists no candidates, so we keep 5 of 19 AR(1) models. Its templates are "long". The literal readings make them five times as long as the sample, and compare them whole or in five pieces.
+# The main reading's are only as long as the sample.
 
 
 # %% tags=["method"]
@@ -170,207 +186,106 @@ def warping_distance(x, y):
     return cost[-1, -1]
 
 
-def xwam(x, w, rng, k=5):
-    a, _ = estimate(x)
-    scaled = (x - x.mean()) / residuals(x, a).std(ddof=1)
-    distances = {}
-    for b in np.arange(-9, 10) / 10:
-        template = rng.standard_normal(len(x))
-        template[0] /= np.sqrt(1 - b**2)
-        for t in range(1, len(x)):
-            template[t] += b * template[t - 1]
-        distances[b] = warping_distance(scaled, template)
-    nearest = sorted(distances, key=distances.get)[:k]
-    shares = np.array([distances[b] for b in nearest]) / sum(distances[b] for b in nearest)  # eq. 9
-    others = np.array([(x[1:] - b * x[:-1])[len(a) - 1 :] for b in nearest])
-    z = w * residuals(x, a) + (1 - w) * shares @ others  # eq. 8
-    return z.mean(), z.std(ddof=1)
+def xwam_alternative(x, reading, rng, k=5):
+    scaled = (x - x.mean()) / residuals(x, estimate(x)[0]).std(ddof=1)
+    candidates, d = np.arange(-9, 10) / 10, np.zeros(19)
+    for _, (j, b) in product(range(reading.templates), enumerate(candidates)):
+        template = stationary_series([b], reading.template_length * len(x), 1, rng)
+        d[j] += warping_distance(scaled, template[:, 0])
+    nearest = np.argsort(d)[:k]
+    return np.r_[candidates[nearest] @ d[nearest] / d[nearest].sum(), 0, 0, 0]  # eq. 9
 
 
 # %% [markdown]
-# On 20 simulated observations of AR(0.5), both give the same limits as the library's `SXWAM` and `XWAM`. The figure
-# then shows the plain chart and XWAM at work on the rest of that series, whose level shifts by 3.
+# ### A run
+#
+# A run watches a new stretch of the process, shifted from its start, and stops after 1,000 observations at the latest. Its first $p$ observations count but cannot signal.
+
 
 # %% tags=["method"]
-series = AR(coefficients=(0.5,), sigma=1).simulate(90, seed)
-series[60:] += 3
-train = series[:20]
-limits = {}
-for name, ours, model in (
-    ("sXWAM", sxwam(train, 0.5), SXWAM.fit(train, weight=0.5)),
-    ("XWAM", xwam(train, 0.5, np.random.default_rng(1)), XWAM.fit(train, weight=0.5, seed=1)),
-):
-    library = model.mean * (1 - sum(model.coefficients)), model.sigma
-    assert np.allclose(ours, library)
-    limits[f"{name}, this page"], limits[f"{name}, the library"] = ours, library
-data_table(pd.DataFrame(limits, ["Centre line", "SD"]).T, "Charts with w = 0.5.", ".6f")
+def run_length(x, alternative, w, process, shift, past, rng):
+    a, _ = estimate(x)
+    averaged = w * padded(a) + (1 - w) * alternative  # eq. 8
+    longest = max(len(a), len(np.trim_zeros(alternative, "b")))
+    training = residuals(x, averaged[:longest])
+    centre, sd = training.mean(), training.std(ddof=1)
+    for t in range(1, 1000):
+        new = process @ past + rng.standard_normal()  # past: the last four values, latest first
+        z = (new + shift) - averaged @ (past + shift)
+        if t > len(a) and abs(z - centre) > 3 * sd:
+            return t
+        past = np.r_[new, past[:3]]
+    return 1000
 
-# %%
-models = {"Plain": AR.fit(train), "XWAM": XWAM.fit(train, weight=0.5)}
-report.show(
-    figures.example(series, 20, 60, models),
-    "example",
-    "A simulated series with a shift, and the residuals of the plain and XWAM charts against their limits",
-)
 
 # %% [markdown]
-# A chart is judged by its *average run length* (ARL), the mean number of observations until it signals. After a shift
-# it should be short. With no shift, the *in-control* ARL is the time to a false alarm, and should be long. Each
-# training sample gives a different chart, so the paper averages the ARL over many charts.
-#
-# From Table 4 on, it stops every run at 1,000 observations, and says that this lowers the in-control ARL of a chart with known
-# parameters from 370 to 345. With $q$ the chance that one observation signals, the exact value is
-# $(1 - (1 - q)^{1000}) / q$, a fall from {{ ideal_arl(layout.LONG_CAP):.1f }} to {{ ideal_arl(layout.SHORT_CAP):.1f }}. That confirms the paper, apart from the rounding.
-#
-# ## Does sXWAM delay false alarms?
-#
-# The paper's main result is in its Tables 7 and 8. For strongly correlated processes, the printed in-control ARL
-# rises as weight moves to the alternative, peaks near $w = 0.7$, and falls again. Here is Table 8, for 100 training observations.
-# Each panel starts on the left with the plain chart, at $w = 1$, and averages more towards the right.
+# The tables average this over many training samples, in compiled code. On the same random numbers, the two give the same run lengths.
 
 # %%
-sizes = {"charts": sxwam_charts, "runs": runs_per_chart, "seed": seed}
-
-
-def recorded(arls):
-    ledger.record(findings.weighted_findings(ledger.cells(), arls))
-    return arls
-
-
-described = recorded(average_arls("sXWAM", layout.PROCESSES, [20, 100], **sizes))
-
-# %%
-cut = designs.EIGHT_LAGS_CUT
-departed = recorded(average_arls("sXWAM", layout.PROCESSES, [20, 100], [cut], **sizes))
-gains = pd.concat([described, departed, advice.printed_gains(ledger.frame())])
-gain = gains.set_index(["reading", "process", "size", "shift", "weight"])["gain"].sort_index()
-curves = {"main": "Ours, as described", cut.name: "Ours, with three departures"}
-table8 = {process: ("table8", process) for process in layout.PROCESSES}
-report.show(
-    figures.weight_curves(ledger.frame(reading=None), table8, curves),
-    "arl_by_weight",
-    "In-control ARL of sXWAM against w for eight processes, trained on 100 observations: the printed curves bend, ours from the text are nearly flat, and ours with three departures follow the printed ones",
-)
-
-# %% [markdown]
-# **The method as described gives the solid lines, which have no peak.** At $w = 1$, where nothing is averaged, we agree with the
-# paper to within 5% for every process. But for AR(-0.9), moving to $w = 0.7$ lengthens the printed ARL by {{ gain["printed", "AR(-0.9)", 100, 0, 0.7]:.1f }}% and ours by {{ gain["main", "AR(-0.9)", 100, 0, 0.7]:.1f }}%.
-# For AR(0.7,-0.9), the printed ARL falls by {{ -gain["printed", "AR(0.7,-0.9)", 100, 0, 0.0]:.0f }}% on the way to $w = 0$, and ours does not fall at all.
-#
-# There is a simple reason. The alternative is chosen to resemble the estimated model, and the average of two
-# nearly equal models is nearly the same model again. The authors give this reason themselves for weak and for positive correlation. We find that
-# it applies to strong correlation too.
-#
-# In fairness to the paper, our lines do rise a little, and most at $w = 0$, where the bank's model replaces the estimate:
-# for AR(-0.9), by {{ gain["main", "AR(-0.9)", 100, 0, 0.0]:.0f }}% with 100 training observations and by {{ gain["main", "AR(-0.9)", 20, 0, 0.0]:.0f }}% with 20.
-#
-# Nor does the missing peak come from our searching only up to order $p$. If we search the whole bank, as the paper's conclusions can be read,
-# the weights from 0.5 to 0.8 change the in-control ARL of AR(-0.9) by {{ any_order_gains.min():+.1f }}% to {{ any_order_gains.max():+.1f }}%. That is not our main reading, because it
-# fits the tables worse. With $n = 100$ it takes {{ any_order_delays.min():.1f }} to {{ any_order_delays.max():.1f }} observations to find a shift of 3, depending on $w$, where
-# the paper prints {{ printed_delays.min() }} to {{ printed_delays.max() }}.
-#
-# We may still have misread the text. The dashed lines show that a chart with the printed behaviour exists, but we fitted it to these
-# tables by search, and it [departs from the text in three ways](#what-would-give-the-printed-curves).
-
-# %%
-# Changes from w = 1 need fewer charts than the ARLs themselves.
-fewer = {**sizes, "charts": sxwam_charts // 4}
-any_order = average_arls("sXWAM", ["AR(-0.9)"], [20, 100], [designs.ANY_ORDER], **fewer)
-any_order_gains = any_order.query("shift == 0 and 0.5 <= weight <= 0.8")["gain"]
-any_order_delays = any_order.query("size == 100 and shift == 3")["arl"]
-printed_delays = ledger.frame("table12").query("row == 'shift=3'")["published"].astype(float)
-
-# %% [markdown]
-# ## Which weight is best?
-#
-# The paper's practical advice is to use $w = 0.5$ for AR(-0.9), and a weight near 0.7 for AR(0.9) and for its process of order 4,
-# where it adds that up to 0.9 may be preferable.
-# The advice rests on the *discrimination rate*, which we take as
-#
-# $$\text{discrimination rate} = \frac{\text{in-control ARL}}{\text{ARL after a shift}} .$$
-#
-# The paper words this quotient the other way up, but treats a higher rate as better, which makes sense only this way.
-# It prints no rates and does not say which shift it means, so we work them out from its tables for each shift.
-
-# %%
-panels = {
-    f"AR(-0.9), n = {size}, shift of {shift}": ("AR(-0.9)", size, shift)
-    for shift, size in product([1, 2, 3], [20, 100])
-}
-report.show(
-    figures.gain_curves(gains, panels, curves, "Change in the discrimination rate from w = 1, %"),
-    "discrimination",
-    "Discrimination rate of sXWAM against w for AR(-0.9): in the printed tables averaging lowers it for a shift of 1 and raises it for a shift of 3; as described it hardly moves",
-)
-sources = {"printed": "Printed tables", **curves}
+cases = [
+    *product(["sXWAM"], [MAIN, *readings.LITERAL_SXWAM], layout.SIZES),
+    *product(["XWAM"], [MAIN, *readings.LITERAL_XWAM], [20]),
+]
+lengths = []
+for number, ((chart, reading, n), process) in enumerate(product(cases, layout.PROCESSES.values())):
+    data, here, there = (np.random.default_rng([seed, number, stream]) for stream in (0, 1, 1))
+    x, past = stationary_series(process, n, 1, data), stationary_series(process, 4, 1, data)[:, 0]
+    w, shift = data.choice(layout.WEIGHTS), data.choice(layout.SHIFTS)
+    find = sxwam_alternative if chart == "sXWAM" else xwam_alternative
+    alternative = find(x[:, 0], reading, here)
+    page = run_length(x[:, 0], alternative, w, padded(np.array(process)), shift, past, here)
+    charts = design(chart, x, np.array([w]), reading, there)
+    fast = run_lengths(process, charts, 1, there, shifts=[shift], past=past[None, None]).item()
+    assert page == fast
+    lengths.append((chart, 1, page, int(fast)))
+equally_near = int(np.isclose(AS_PRINTED[:, 0], -0.9).sum())
+totals = pd.DataFrame(lengths, columns=["Chart", "Runs", "This page", "The tables' code"])
 data_table(
-    advice.advice_table(gains, 3, sources),
-    "The weight with the highest discrimination rate for a shift of 3, and its gain over w = 1.",
+    totals.groupby("Chart").sum(),
+    "Total length of runs under the main and literal readings. Each pair is equal.",
 )
-
-# %% [markdown]
-# **The printed tables support the advice for a large shift, but not for a small one.** For a shift of 3 their best weight
-# is always within 0.2 of the advised one. For a shift of 1 in AR(-0.9), the advised weight *lowers* the printed rate, by {{ -gain["printed", "AR(-0.9)", 20, 1, 0.5]:.0f }}%
-# with 20 training observations and by {{ -gain["printed", "AR(-0.9)", 100, 1, 0.5]:.0f }}% with 100. The authors do warn that low weights slow detection.
-# The printed gain for AR(0.9) and $n = 100$ is probably overstated, because its value at $w = 1$ looks misprinted. The printed
-# points for a shift of 2 are jagged because those ARLs have only two digits.
-#
-# **With the method as described, the weight hardly matters.** For a shift of 3, no weight gains more than {{ best.loc["main", "best_gain"].max():.1f }}%, and
-# the advised one gains at most {{ best.loc["main", "advised_gain"].max():.1f }}%. Where there is a gain, the best weight is 0.2 or less. For AR(0.9) there is none to speak of,
-# so its best weight is a matter of chance.
-#
-# The rate also flatters any chart with wide limits. With known parameters, moving the limits from 3 to 3.05 SDs raises it by
-# {{ widened:.0f }}% for a shift of 3, with no averaging at all. We make [a fairer comparison](#when-does-averaging-help) below.
 
 # %%
-best = advice.best_weights(gains, 3)
-rates = [ideal_arl(1000, limit) / ideal_arl(1000, limit, shift=3) for limit in (3, 3.05)]
-widened = 100 * (rates[1] / rates[0] - 1)
-
-# %% tags=["checks"]
-assert 345 <= ideal_arl(layout.SHORT_CAP) < 346
-assert any_order_gains.max() < 1
-assert any_order_delays.min() > 2 * printed_delays.max()
-assert advice_checks(gains, "printed").all()
-assert ((best["best"] - best["advised"]).loc["printed"].abs() < 0.21).all()
-assert (best.loc["main"].drop("AR(0.9)")["best"] <= 0.2).all()
-assert (best.loc["main", "AR(0.9)"]["best_gain"] < 0.5).all()
-assert gain["main", "AR(0.7,-0.9)", 100, 0].min() > -0.1
-assert all(gain["main", "AR(-0.9)", n, 0].idxmax() == 0 for n in (20, 100))
-
-# %% [markdown]
-# ## Does the original XWAM delay false alarms?
-#
-# It does. Its alternatives can lie far from the estimate, so averaging changes the chart. In both of the paper's
-# examples (Tables 5 and 6, with 20 training observations) the in-control ARL rises as $w$ falls, and for AR(0.5) a large shift is found sooner.
-# Our values differ from the printed ones, as they may, since the paper does not give its templates. So even the solid lines rest on
-# templates of our own choosing. The dashed lines are [another reading](#other-readings-of-tables-2-to-6), fitted to these tables by search.
+shared = {"runs": runs_per_chart, "seed": seed}
+side = {"charts": comparison_charts, **shared}
+tabled = [MAIN, EIGHT_LAGS_CUT]
+# Charts from short samples differ more, so fewer of them match the paper's precision.
+counts = {20: sxwam_charts * 3 // 5, 100: sxwam_charts}
+simple = pd.concat(
+    average_arls("sXWAM", layout.PROCESSES, [n], tabled, charts=count, **shared)
+    for n, count in counts.items()
+)
+ledger.record(findings.weighted_findings(ledger.cells(), simple))
 
 # %%
-xwam_sizes = {**sizes, "charts": xwam_charts}
-five = designs.FIVE_TEMPLATES
-original = recorded(
-    average_arls("XWAM", ["AR(0)", "AR(0.5)"], [20], [designs.MAIN, five], **xwam_sizes)
-)
-xwam_rows = {
-    "AR(0), no shift": ("table5", "shift=0"),
-    "AR(0), shift of 1": ("table5", "shift=1"),
-    "AR(0.5), no shift": ("table6", "shift=0"),
-    "AR(0.5), shift of 3": ("table6", "shift=3"),
-}
-xwam_curves = {"main": curves["main"], five.name: "Ours, with five templates"}
-report.show(
-    figures.weight_curves(ledger.frame(reading=None), xwam_rows, xwam_curves),
-    "xwam_by_weight",
-    "ARL of XWAM against w, trained on 20 observations: printed and regenerated values move in the same direction",
-)
+literal = (layout.SIZES, readings.LITERAL_SXWAM)
+parts = [
+    simple,
+    average_arls("sXWAM", ["AR(-0.9)"], *literal, charts=3 * comparison_charts, **shared),
+    average_arls("sXWAM", [*rules.ELSEWHERE, rules.ORDER_FOUR], *literal, **side),
+]
+simple = pd.concat(parts)
+sxwam = by_reading(simple, [MAIN, *readings.LITERAL_SXWAM, EIGHT_LAGS_CUT])
+
+# %%
+tabled, full = [MAIN, FIVE_TEMPLATES], {"charts": xwam_charts, **shared}
+original = average_arls("XWAM", rules.XWAM_EXAMPLES, [20], tabled, **full)
+in_process_sds = average_arls("XWAM", ["AR(0.5)"], [20], [readings.PROCESS_SDS], **full)
+ledger.record(findings.weighted_findings(ledger.cells(), pd.concat([original, in_process_sds])))
+unprinted = [process for process in rules.FIRST_ORDER if process not in rules.XWAM_EXAMPLES]
+parts = [
+    original,
+    average_arls("XWAM", unprinted, [20], tabled, **side),
+    average_arls("XWAM", rules.FIRST_ORDER, [20], readings.LITERAL_XWAM, **side),
+]
+original = pd.concat(parts)
+xwam = by_reading(original, [MAIN, *readings.LITERAL_XWAM, FIVE_TEMPLATES])
+report.save_table(pd.concat([simple, original]).drop(columns="paper_se"), "gains")
 
 # %% [markdown]
 # ## What a short training sample costs
 #
-# An average over charts hides how much they differ. A user has one chart, and its true in-control
-# ARL is one draw from the distributions below (Tables 1 to 3). The *X chart* plots the observations themselves, with
-# limits at three sample SDs.
+# The paper's diagnosis replicates. Each training sample gives another chart, whose true in-control ARL is one draw from the distributions below (Tables 1 to 3). The *X chart* plots the observations themselves.
 
 # %%
 independent = arl_distributions(0.0, charts=independent_charts, seed=seed)
@@ -387,313 +302,391 @@ report.show(
     "arl_by_training_size",
     "The spread of a chart's true in-control ARL narrows towards 370 as the training sample grows from 20 to 2,000 observations",
 )
-mean_cell = ("table3", "n=20", "rho=0.9 AvgARL")
 spread = independent.query("chart == 'residuals'").set_index(["size", "statistic"])["value"]
 
 # %% [markdown]
-# Take the residual chart on independent data. Trained on 20 observations, its mean ARL of
-# {{ spread[20, "AvgARL"]:.0f }} looks safe, but a few charts with very wide limits carry that mean. Half of all charts
-# are below {{ spread[20, "MedARL"]:.0f }}, and one in twenty is below {{ spread[20, "q05"]:.0f }}. Even with 500 observations, the middle 90% run from
-# {{ spread[500, "q05"]:.0f }} to {{ spread[500, "q95"]:.0f }}.
+# Trained on 20 independent observations, the residual chart has a mean ARL of {{ spread[20, "AvgARL"]:.0f }}, which looks safe. But a few charts with very wide limits carry that mean, and half of all charts
+# are below {{ spread[20, "MedARL"]:.0f }}.
 #
-# This part of the paper replicates well. Its medians are within 2% of ours for independent data, and for correlated data its means and medians are within 5% of ours from 100
-# observations on. For strong correlation and up to 40 observations, the printed values are higher than ours, and the mean for
-# AR(0.9) and 20 observations is {{ float(ledger.printed(*mean_cell)) / ledger.ours(*mean_cell):.1f }} times ours.
+# ## Does sXWAM cut false alarms?
 #
-# ## When does averaging help?
-#
-# This question is ours. A longer time to a false alarm is not yet a gain, since wider limits give that too. The fair test
-# is to move the plain chart's limits until both charts have the same average in-control ARL, and
-# then see which has the shorter *delay*, the ARL after a shift of 2. We use weights that the paper recommends,
-# 0.5 for XWAM and 0.7 for sXWAM.
-#
-# In the paper's tables, as we read them, the shift is there when the chart starts. In practice it
-# comes later, while the chart is running, and the first residual takes all of it. We try both.
+# The paper finds sXWAM good only under strong negative correlation, and counts a gain only if detection does not worsen significantly. So we ask for both: at least half the printed gain in the in-control ARL, and
+# a *delay*, the ARL after a shift, at most 25% longer than at $w = 1$. The table puts the opening figure into numbers.
 
 # %%
-compared = list(layout.PROCESSES)[:6]
-changes = against_wider_limits(
-    compared, [20, 100], charts=comparison_charts, runs=runs_per_chart, seed=seed
-)
-report.save_table(changes, "against_wider_limits")
 report.show(
-    figures.benefit(changes, shift=2),
-    "benefit",
-    "XWAM and sXWAM relative to the plain chart: sXWAM is the same everywhere; XWAM detects sooner for independent or positively correlated data and later for negatively correlated or oscillating data",
+    figures.gain_against_delay(sxwam, printed),
+    "gain_against_delay",
+    "Gain in sXWAM's in-control ARL against its delay after a shift, for AR(-0.9). The printed values and our fitted variant gain at a small cost. The literal readings either gain little or detect much later, and the main reading hardly moves",
+    headline=True,
 )
-of_xwam = changes.query("chart == 'XWAM'").set_index(["process", "size"])
-longer = of_xwam.query("onset == 'before' and shift == 0")["change"]
-slower = of_xwam.query("onset == 'during' and shift == 2")["change"]
-sxwam_change = changes.query("chart == 'sXWAM' and shift in (0, 2)")["change"].abs().max()
-
-# %% [markdown]
-# In the left panel both charts have limits at three SDs; in the other two they have equal in-control ARLs. The
-# delays quoted below are those of the right panel.
-#
-# **sXWAM, as described, does not help.** Nowhere in the figure does it differ from the plain chart by more
-# than {{ sxwam_change:.1f }}%.
-#
-# **XWAM helps under moderate positive correlation, and for independent data if the sample is
-# short.** Trained on 20 observations of AR(0.5), it runs {{ longer["AR(0.5)", 20]:.0f }}% longer before a false alarm. At an equal
-# false-alarm rate its delay is {{ -slower["AR(0.5)", 20]:.0f }}% shorter, and with 100 training observations still {{ -slower["AR(0.5)", 100]:.0f }}% shorter. For independent
-# data the delay is {{ -slower["AR(0)", 20]:.0f }}% shorter with 20 observations, and about the same with 100. Our guess at the reason is
-# that the alternatives pull the coefficients towards zero, so that the forecast absorbs less of a shift.
-#
-# **Elsewhere it has a price.** For AR(0.9) and 20 observations, it cuts the time to a
-# false alarm by {{ -longer["AR(0.9)", 20]:.0f }}% and finds a shift hardly sooner, although with 100 observations its
-# delay is {{ -slower["AR(0.9)", 100]:.0f }}% shorter. Under negative correlation the delay is longer, by {{ slower["AR(-0.9)", 20]:.0f }}% for AR(-0.9) and 20
-# observations. For the oscillating AR(0.7,-0.9), which none of our AR(1) candidates resembles, it is
-# {{ 1 + slower["AR(0.7,-0.9)", 20] / 100:.0f }} times as long. So use XWAM only with candidates that resemble your process.
-#
-# ## How the claims are judged
-#
-# A claim *holds* if every case passes its rule, *fails* if none does, and holds *partly* otherwise. The thresholds are ours.
-#
-# | Claim | Cases | A case passes if |
-# |:--|:--|:--|
-# | sXWAM cuts false alarms | AR(-0.9); $n$ = 20 and 100 | At the weights that the paper names, 0.5 to 0.8, our largest gain in the in-control ARL is at least half the printed one. |
-# | The best weight | The rows of the table of best weights, except AR(-0.9) with $n = 100$, where the paper says only that the best may be below 0.5 | The best weight is within 0.2 of the advised one, and gains at least 1%. We judge a shift of 3, because there the printed tables support the advice. |
-# | sXWAM gains little elsewhere | AR(-0.5), AR(0), AR(0.5) and AR(0.9); both $n$ | No weight moves the in-control ARL by more than 5%. |
-# | sXWAM does not slow detection | AR(0); both $n$; three shifts | No weight lengthens the ARL by more than 5%. |
-# | Few observations give false alarms | The five processes of Tables 1 to 3; $n = 20$ | The median chart has less than half the in-control ARL of a chart with known parameters. |
-# | XWAM cuts false alarms | AR(0) and AR(0.5); $n = 20$; $w = 0.5$ | The in-control ARL grows by more than 5%, and the ARL for a shift of 3 by 5% at most. |
-# | XWAM does much better than sXWAM | AR(-0.5), AR(0), AR(0.5) and AR(0.9); both $n$ | Its delay in the middle panel above is at least 10% shorter. |
-
-# %%
-claims = all_claims(gains, original, distributions, changes)
-report.save_claims(claims)
-distinct = len({layout.quantity(*cell) for cell in ledger.cells()})
-
-# %% [markdown]
-# ## What would give the printed curves?
-#
-# The printed curves of Table 8 have two features that the described method lacks: a **peak** at middle weights, and for some processes a
-# **collapse** towards $w = 0$. We looked for changes to the method that would produce them. Three changes together do,
-# and the figure adds them one at a time.
-
-# %%
-steps = [designs.AVERAGED_SDS, designs.EIGHT_LAGS]
-shapes = {"The peak: AR(-0.9)": "AR(-0.9)", "The collapse: AR(0.7,-0.9)": "AR(0.7,-0.9)"}
-gains = pd.concat([gains, average_arls("sXWAM", shapes.values(), [100], steps, **fewer)])
-gain = gains.set_index(["reading", "process", "size", "shift", "weight"])["gain"].sort_index()
-report.save_table(gains.drop(columns=["chart", "paper_se"]), "gains")
-stages = {
-    "main": "As described",
-    "averaged SDs": "With change 1",
-    "eight lags": "With changes 1 and 2",
-    cut.name: "With all three changes",
-}
-report.show(
-    figures.gain_curves(
-        gains,
-        {title: (process, 100, 0) for title, process in shapes.items()},
-        stages,
-        "Change in the in-control ARL, %",
-    ),
-    "three_changes",
-    "The first change does little, the first two give a peak, and all three give the printed peak and collapse",
-)
-excess = {
-    (reading.name, process): alternative_excess(
-        process, 100, reading, charts=comparison_charts, seed=seed
-    )
-    for reading, process in product(steps, ["AR(-0.9)", "AR(0.5)"])
-}
-
-# %% [markdown]
-# **Change 1: average the SDs.** The text takes the SD of the averaged residual. Suppose that a program instead averaged the two models'
-# residual SDs $\hat\sigma_0$ and $\hat\sigma_1$, as $w\hat\sigma_0 + (1 - w)\hat\sigma_1$. The two recipes agree at $w = 1$ and at $w = 0$. In between, the second is larger, because the errors
-# of two different models partly cancel. The limits are then too wide at middle weights, false alarms are rarer there, and the curve has a peak.
-# By itself this change does little, since the two models are so alike: for AR(-0.9), the alternative's residual SD is on average only
-# {{ excess["averaged SDs", "AR(-0.9)"]:.1f }}% above the estimate's.
-#
-# **Change 2: choose the alternative on eight lags.** The text compares $p$ autocorrelations. Suppose that the program compared the
-# first eight of the estimated model with those of every model up to order 4. Under strong correlation, models with quite different coefficients have nearly
-# the same autocorrelations, so the nearest one may forecast much worse. For AR(-0.9) its residual SD is now {{ excess["eight lags", "AR(-0.9)"]:.1f }}% above the
-# estimate's, while for AR(0.5) it is only {{ excess["eight lags", "AR(0.5)"]:.1f }}% above. A peak appears under strong correlation, as in the paper,
-# although it is too high and nothing collapses yet.
-#
-# **Change 3: cut the alternative short while monitoring.** A poor model alone does not cause false alarms, because its limits widen along with its
-# residuals. A collapse suggests limits that were set for one model and then used with another. Suppose that the program set the limits with all of the alternative's
-# coefficients, but monitored with only the first $p$, where $p$ is the estimated order. This brings the peak down to the printed height, and gives the collapse.
-#
-# We call the three changes together the reading "eight lags, cut". In it, the alternative's training residuals start after observation $p$, with zeros
-# standing in for values before the sample. Here it is again with 20 training observations (Table 7).
-
-# %%
-table7 = {process: ("table7", process) for process in layout.PROCESSES}
-table7["AR(0)"] = ("table9", "shift=0")  # the same quantity; Table 7's row is illegible
-report.show(
-    figures.weight_curves(ledger.frame(reading=None), table7, curves),
-    "arl_by_weight_n20",
-    "In-control ARL of sXWAM against w, trained on 20 observations: the reading with three departures bends where the printed curves do, but often further",
-)
-fit_100, fit_20 = (
-    audit.agreement(ledger.frame(*layout.SXWAM_TABLES[start::2], reading=None)) for start in (1, 0)
-)
-
-# %% [markdown]
-# With 100 training observations, this reading comes within {{ fit_100.loc[cut.name, "Largest gap, %"]:.1f }}% of all {{ fit_100.loc[cut.name, "Cells"] }} cells of the sXWAM tables, where the main reading is up to
-# {{ fit_100.loc["main", "Largest gap, %"]:.0f }}% away. With 20, several curves bend too far, and {{ fit_20.loc[cut.name, "Differ"] }} of {{ fit_20.loc[cut.name, "Cells"] }} cells still differ, against {{ fit_20.loc["main", "Differ"] }} under the main reading.
-#
-# **This is a guess at the authors' program, which we have not seen.** We screened about a thousand variants against the same tables that we judge them on,
-# and chose the number eight for its fit. So the agreement is not an independent test.
-# If the guess is right, the printed peak comes from wider limits and not from a better model.
-
-# %% tags=["checks"]
-for reading in ("printed", *stages):
-    strong, waves = (gain[reading, process, 100, 0] for process in shapes.values())
-    has_peak = strong.max() > 5 + max(strong[0.0], strong[1.0])
-    assert has_peak == (reading in ("printed", "eight lags", cut.name))
-    assert (waves[0.0] < -40) == (reading in ("printed", cut.name))
-peaks = {reading: gain[reading, "AR(-0.9)", 100, 0].max() for reading in ("printed", *stages)}
-assert abs(peaks[cut.name] - peaks["printed"]) < 2 < peaks["eight lags"] - peaks["printed"]
-assert excess["eight lags", "AR(0.5)"] < 1 < 5 < excess["eight lags", "AR(-0.9)"]
-
-# %% [markdown]
-# ### Other readings of Tables 2 to 6
-#
-# The paper quotes its first six tables from an earlier one, so they may come from other programs. The same search gave one other reading for each group.
-#
-# **"Wide start", for Tables 2 to 4.** A stationary AR(1) series with coefficient $\rho$ has the variance $1 / (1 - \rho^2)$. This reading uses that
-# variance as the *SD* of the first training observation, which matters most for strong correlation and short samples. It has three smaller changes too:
-# eq. 6 subtracts no mean, the limits use the root mean square of the centred sample's residuals, and the first $p$ observations do not count in a run.
-# For AR(0.9) and 20 observations, the printed median ARL is {{ ledger.printed(*median_cell) }}; the main reading gives {{ ledger.ours(*median_cell):.1f }}, and this one {{ ledger.ours(*median_cell, WIDE_START):.1f }}.
-# It does not mend the means for short samples, and {{ broken[WIDE_START] }} cells differ under it that did not before.
-#
-# **"Five templates", for Tables 5 and 6.** The limits use the weighted mean of the six models' own residual SDs, as in change 1 above, and a
-# candidate's distance is summed over five independent templates. This is the weakest of the three readings, since the number five has no
-# support but the fit, and {{ broken[five.name] }} cells differ under it that did not before.
-
-# %%
-median_cell = ("table3", "n=20", "rho=0.9 MedARL")
-for item, reading in notes.OTHER_READINGS.items():
-    ledger.name_reading(reading, place(item))
-groups = {"Tables 2–4": range(2, 5), "Tables 5–6": range(5, 7), "Tables 7–16": range(7, 17)}
-fits = {
-    name: audit.agreement(ledger.frame(*(f"table{number}" for number in numbers), reading=None))
-    for name, numbers in groups.items()
-}
-every_reading = ledger.frame(reading=None)
-broken = {name: audit.newly_differing(every_reading, name) for name in (WIDE_START, five.name)}
-gap_formats = {"Median gap, %": ".1f", "Largest gap, %": ".0f"}
+sources = {"printed": printed} | {reading.name: curves for reading, curves in sxwam.items()}
+peaks, costs, lines = {}, {}, {}
+for (name, curves), n in product(sources.items(), layout.SIZES):
+    best = rules.peak(curves, "AR(-0.9)", n)
+    peaks[name, n], costs[name, n] = best["gain"], rules.costs_of_gain(curves, printed, n)
+    error = f" ± {best['gain_se']:.1f}" if best["gain_se"] else ""
+    cost = costs[name, n][1].min() - 1
+    lines.setdefault(name, {})[f"Gain, n = {n}"] = f"{best['gain']:+.1f}%{error}"
+    lines[name][f"Cost, n = {n}"] = "–" if np.isnan(cost) else f"{cost:+.0%}"
 data_table(
-    pd.concat(fits),
-    "Each group of tables under its two readings. The cells not counted are inconclusive.",
-    gap_formats,
+    pd.DataFrame(lines).T,
+    "AR(-0.9), w from 0.5 to 0.8. The largest gain in the in-control ARL, with its standard error; and the least extra delay for a shift of 1 among the weights that gain enough, if any does.",
 )
 
 # %% [markdown]
+# **A gain of the printed size needs no departure from the text.** The last and the random tie exceed it at $n = 20$, and give over half of it at $n = 100$. But
+# detection then slows far more than in print. The other literal readings gain little or lose. The main reading gains little because its alternative is nearly the estimated model again, a reason that the authors give themselves for weaker correlation.
+#
+# **The printed curves do need departures.** Table 8 has a peak near $w = 0.7$ and, for oscillating processes, a collapse towards $w = 0$.
+
+# %%
+report.show(
+    figures.weight_curves(
+        {reading: sxwam[reading] for reading in (MAIN, EIGHT_LAGS_CUT)},
+        printed,
+        {process: (process, 100, 0) for process in layout.PROCESSES},
+    ),
+    "arl_by_weight",
+    "In-control ARL of sXWAM against w for eight processes, trained on 100 observations: the printed curves bend, the main reading's are nearly flat, and the best fit follows the printed ones",
+)
+
+# %% [markdown]
+# The orange variant, "eight lags, cut", makes three changes to a search of the whole bank with corrected equations.
+#
+# 1. It compares eight autocorrelations of the estimated model, and not $p$ of the sample.
+# 2. It averages the two models' residual SDs. That exceeds the SD of the averaged residual at middle weights, and so can give a peak.
+# 3. It sets the limits with the whole alternative, but monitors with only its first $p$ coefficients. Such a mismatch can give a collapse.
+#
+# This is a guess at the authors' program, which we have not seen. A match under it never counts as reproduced.
+#
+# ### The search
+#
+# `python -m replication.papers.hryniewicz.search` runs {{ len(search) }} combinations of these choices: the bank, the equations, the lags, the ties, the SDs and the cut.
+# It chooses on the tables for $n = 100$, and checks on those for $n = 20$. The choices in the grid were themselves found by trial with all tables in view, so the check is not independent.
+
+# %%
+search = pd.read_csv(report.root / "data" / "search" / "hryniewicz.csv", keep_default_na=False)
+search["rank_chosen"] = search["gap_chosen_on"].rank(method="min").astype(int)
+search["rank_checked"] = search["gap_checked_on"].rank(method="min").astype(int)
+
+
+def variant(row):
+    words = {
+        f"{row.lags or 'p'} lags of the {'model' if row.from_model else 'sample'}": True,
+        "bank up to order p": not row.whole_bank,
+        f"{row.tie} tie": row.whole_bank and not row.lags,
+        "printed equations": row.printed_equations,
+        "averaged SDs": row.averaged_sds,
+        "cut": row.cut,
+    }
+    return f"“{row.name}”" if row.name else ", ".join(word for word in words if words[word])
+
+
+search.index = [variant(row) for row in search.itertuples()]
+headings = {
+    "gap_chosen_on": "Gap, n = 100",
+    "rank_chosen": "Rank",
+    "gap_checked_on": "Gap, n = 20",
+    "rank_checked": "Its rank",
+}
+near_text = search.query("whole_bank and name == '' and not (from_model or averaged_sds or cut)")
+near_text_gain = near_text[["gain_chosen_on", "gain_checked_on"]].to_numpy().max()
+shown = search.query("rank_chosen <= 3 or rank_checked == 1 or name != ''")
+data_table(
+    shown[list(headings)].rename(columns=headings),
+    "The best variants, and our named readings. A gap is the root mean square of the log ratios to the printed ARLs, in percent.",
+    {"Gap, n = 100": ".1f", "Gap, n = 20": ".1f"},
+)
+
+# %% [markdown]
+# The variant chosen on $n = 100$ is "eight lags, cut". On $n = 20$ its rank is {{ search["rank_checked"].iloc[0] }} of {{ len(search) }}, with twice the gap. Its two betters there do not average the SDs, so that change is the least certain of the three.
+# No variant is the authors' program exactly.
+#
+# ## How does sXWAM compare with XWAM?
+#
+# **It is far simpler to design.** For each candidate, sXWAM takes at most 4 absolute differences. Warping $n$ observations onto a template of $m$ takes $nm$, which is at least {{ min(operations):,.0f }} times as many for $n = 20$
+# and $m = 2n$, and {{ max(operations):,.0f }} times for $n = 100$. `benchmarks/averaging.py` times both whole designs on the same candidates. With only 19 of them the shared estimation weighs more, and the saving is small.
+
+# %%
+timings = pd.read_csv(report.root / "benchmarks" / "results" / "averaging.csv")
+operations = timings["size"] * timings["template_length"] / 4
+times = timings.set_index(["candidates", "size"]).rename_axis(["Candidates", "n"])
+times = times.assign(Ratio=times["xwam_ms"] / times["sxwam_ms"]).drop(columns="template_length")
+data_table(
+    times.rename(columns={"xwam_ms": "XWAM", "sxwam_ms": "sXWAM"}),
+    "CPU time to design one chart, in milliseconds.",
+    {"Ratio": ",.1f"},
+)
+
+# %% [markdown]
+# **XWAM does lengthen the in-control ARL** in the paper's two examples (Tables 5 and 6), under every reading. For AR(0.5) the literal readings gain less than half as much as printed, and a template compared whole
+# slows detection on independent data. Our candidates may simply differ from the authors'.
+
+# %%
+panels = {
+    "AR(0), no shift": ("AR(0)", 20, 0),
+    "AR(0), shift of 2": ("AR(0)", 20, 2),
+    "AR(0.5), no shift": ("AR(0.5)", 20, 0),
+    "AR(0.5), shift of 3": ("AR(0.5)", 20, 3),
+}
+report.show(
+    figures.weight_curves(xwam, printed_xwam, panels),
+    "xwam_by_weight",
+    "ARL of XWAM against w, trained on 20 observations: every reading moves in the printed direction, but by different amounts",
+)
+
+# %% [markdown]
+# **Whether sXWAM is ever as good is hard to test,** since the paper prints no XWAM for AR(-0.9). With the last or the random tie it matches ours under negative correlation, but there our XWAM is itself slow to detect.
+#
+# The advice on the weight rests on the *discrimination rate*, the in-control ARL divided by the delay. The paper words the quotient the other way up, but treats a higher rate as better. It names no shift. We take 3,
+# for which its tables bear the advice out; for a shift of 1, $w = 0.5$ lowers the printed rate of AR(-0.9) by {{ -printed.at[("AR(-0.9)", 20, 1, 0.5), "gain"]:.0f }}% at $n = 20$.
+#
+# ## Lesser statements
+
+# %%
+ledger.record(statements.findings(xwam, sxwam))
+ledger.record(findings.with_notes(ledger.frame(*layout.TABLES, reading=None)))
+for reading, places in readings.EXPLAINS.items():
+    ledger.name_reading(reading.name, *places)
+cells = ledger.frame(*layout.TABLES)
+doubts = [*audit.misprints(cells), *audit.impossible_medians(cells)]
+ledger.explain([*doubts, *statements.against_own_tables(printed_xwam)])
+report.save_ledger()
+in_words = ledger.frame("section3", "section4")
+harmless = [statements.no_slower_detection(sxwam[one])[0] for one in readings.LITERAL_SXWAM]
+findings_table(in_words, "Under the main reading.", statements.LABELS)
+
+# %% [markdown]
+# The main reading leaves detection on independent data unharmed because it changes so little. That statement holds under {{ sum(harmless) }} of the {{ len(harmless) }} literal readings.
+#
+# ## How firm the verdicts are
+#
+# Each [rule](#rules-and-readings) runs on the paper's own numbers and under every reading. Only readings that follow the text decide, and where they disagree the verdict is *depends*.
+#
+# {{ firmness_table(claims) }}
+#
+# The main verdict rests on the cost. Judged by the gain alone, it would depend on the tie. It would still fail if we allowed 25% more delay than the paper prints at each weight.
+# The search has {{ len(near_text) }} more variants that only compare more lags, or solve eq. 4 for the bank, as the text also allows; none gains over {{ near_text_gain:.0f }}%. Still, another grid, or another order of the bank, might give the printed balance.
+
+# %%
+pairs = rules.paired(xwam, sxwam)
+claims = [
+    rules.fewer_false_alarms(sxwam, printed),
+    rules.simpler(timings),
+    rules.sometimes_as_good(pairs),
+    rules.little_gain_elsewhere(sxwam, printed),
+    rules.best_weight(sxwam, printed),
+    rules.original_is_better(pairs, (printed_xwam, printed)),
+    rules.original_helps(xwam, printed_xwam),
+    rules.short_samples(ledger.frame("table4", reading=None)),
+]
+report.save_claims(claims)
+
+# %% [markdown]
+# ## Our own findings
+#
+# Wider limits also lengthen the in-control ARL, with no averaging at all. So we move the limits at $w = 1$ until the in-control ARLs are equal, and compare the delays, at the paper's weights of 0.5 for XWAM and 0.7 for sXWAM.
+
+# %%
+compared = [("XWAM", MAIN), ("sXWAM", MAIN), ("sXWAM", EIGHT_LAGS_CUT)]
+compared += [("sXWAM", readings.LITERAL_SXWAM[0])]
+changes = against_wider_limits(compared, rules.FIRST_ORDER, 20, **side)
+report.save_table(changes, "against_wider_limits")
+slower = changes.query("shift == 1").pivot_table(
+    "change", "process", ["chart", "reading"], sort=False
+)
+data_table(
+    slower.rename_axis(None).round() + 0.0,
+    f"Change in the delay for a shift of 1 at an equal in-control ARL, in percent; n = 20. Negative is better. Standard errors are at most {changes.query('shift == 1')['se'].max():.0f} points.",
+    "+.0f",
+)
+
+# %% [markdown]
+# The main reading of sXWAM makes no difference. For AR(-0.9), the variant that fits the tables detects later than a plain chart with wider limits, so its gain in false alarms can be had more cheaply.
+#
+# But averaging can help. With the first tie, sXWAM finds that shift {{ -slower["sXWAM", "first tie"]["AR(-0.9)"]:.0f }}% sooner, although at three SDs it gives more false alarms. XWAM helps for AR(0) and AR(0.5), and harms under
+# negative correlation. So test any set of alternatives on processes like your own.
+#
 # ## Differences
 #
-# Our results agree with most of the paper where it does not average, or where averaging changes little. The differences gather where averaging
-# is meant to matter.
+# We recompute all {{ len(cells):, }} legible cells of [the sixteen tables](#the-sixteen-tables). A cell is *reproduced* within three standard errors, *close* within 5%, and *inconclusive* when the
+# simulation is too noisy to tell. The cells of a row share their charts, so they are not independent tests.
+#
+# {{ verdict_summary(ledger.frame(), layout.group) }}
+#
+# {{ differences_table(groups) }}
 
 # %%
-doubts = [*audit.misprints(ledger.frame()), *audit.contradictions(ledger.frame())]
-ledger.explain(doubts)
-report.show(
-    figures.verdict_map(ledger.frame()),
-    "verdict_map",
-    "Most cells agree without averaging and under weak correlation; a third or more differ for sXWAM under strong correlation and for XWAM, and most of those agree under another reading",
+slips = ledger.frame(*layout.TABLES).query("cause in ('misprint', 'contradiction')")
+differences = [
+    Difference(
+        "Single cells break the run of their neighbours",
+        "Likely misprints, of the paper or of our copy.",
+        slips,
+        "Misprints",
+    ),
+    Difference(
+        "sXWAM has no peak and no collapse (Tables 7 to 16)",
+        "A guess: the program compared eight lags, averaged the SDs and cut the alternative short. Some cells for n = 20 differ even then.",
+        ledger.frame(*layout.SXWAM_TABLES, "section4"),
+        "Does sXWAM cut false alarms?",
+    ),
+    Difference(
+        "XWAM depends on w in another way (Tables 5 and 6)",
+        "The paper does not give its templates. Five for each candidate and averaged SDs, found by trial, close much of the gap. These tables may also be noisier than we assume.",
+        ledger.frame(*layout.XWAM_TABLES),
+        "The noise of Tables 5 and 6",
+    ),
+    Difference(
+        "XWAM's best weight is not near 0.5 (Section 3)",
+        "For AR(0.5) the delay keeps falling with w in the paper's Table 6 too. The authors may mean other cases of their earlier paper.",
+        ledger.frame("section3"),
+        "Lesser statements",
+    ),
+    Difference(
+        "The plain chart after short samples (Tables 1 to 4)",
+        "The printed ARLs are mostly higher. A guess, found by trial, mends many medians: the first training observation had the process's variance as its SD. Most means stay unexplained.",
+        ledger.frame(*layout.DISTRIBUTION_TABLES),
+        "What a short training sample costs",
+    ),
+]
+groups = report.save_differences(differences)
+
+# %% [markdown]
+# ### The noise of Tables 5 and 6
+#
+# The paper gives no number of charts for these two tables, and we assume the 10,000 of its later ones. By symmetry, shifts of +1 and -1 have the same ARL, so their printed gap measures the noise.
+
+# %%
+errors = {
+    item: mirror_errors(*layout.SHIFT_TABLES[item], MAIN, charts=comparison_charts, seed=seed)
+    for item in (*layout.XWAM_TABLES, "table9", "table13", "table15")
+}
+apart = audit.mirror_gaps(cells, errors)
+implied = layout.WEIGHTED_CHARTS / (apart[["Table 5", "Table 6"]] ** 2).to_numpy().mean()
+differing = ledger.frame(*layout.XWAM_TABLES).query("verdict == 'differs'")
+would_agree = audit.within_wider_noise(differing, charts=1000)
+unexplained = would_agree[differing["cause"] == "unexplained"]
+data_table(
+    apart.agg(["min", "max"]).rename({"min": "Smallest gap", "max": "Largest gap"}),
+    "The gap between shifts of +1 and -1 over the eleven weights, in standard errors at 10,000 charts.",
+    ".1f",
 )
 
 # %% [markdown]
-# The cells of a row share their simulated charts, in the paper and here, so they tend to agree or
-# differ together. The counts are not counts of independent tests.
+# Tables 9, 13 and 15, whose size is stated, behave as they should. The gaps of Tables 5 and 6 are too large, and suggest about {{ round(implied, -2):,.0f }} charts. That is rough, since a row's cells share their charts.
+# With 1,000 charts, {{ would_agree.sum() }} of their {{ len(would_agree) }} differing cells would lie within the tolerance, among them {{ unexplained.sum() }} of the {{ len(unexplained) }} unexplained ones. We count none of these as reproduced.
+
+# %% tags=["checks"]
+literal_names = [reading.name for reading in readings.LITERAL_SXWAM]
+gaining = {name for name, n in costs if len(costs[name, n]) and name in literal_names}
+assert gaining == {"last tie", "random tie"}
+assert all(len(costs[name, 100]) and peaks[name, 20] > peaks["printed", 20] for name in gaining)
+assert [claims[0].verdict, claims[0].on_printed.verdict] == ["fails", "holds"]
+assert claims[0].outcomes[EIGHT_LAGS_CUT].verdict == "holds"
+for name, n in product(gaining, layout.SIZES):
+    allowed = rules.relative_arls(printed, "AR(-0.9)", n).loc[costs[name, n].index, 1]
+    assert not keeps_up(costs[name, n][1], allowed).any()
+assert search["name"].iloc[0] == EIGHT_LAGS_CUT.name
+assert search["averaged_sds"][search["rank_checked"] < 3].tolist() == [False, False]
+assert search["rank_checked"].iloc[0] == 3
+assert 1.8 < search["gap_checked_on"].iloc[0] / search["gap_chosen_on"].iloc[0] < 2.2
+named = search[search["name"].isin(["main", *literal_names])].set_index("name")
+assert named[["gap_chosen_on", "gap_checked_on"]].idxmin().tolist() == ["main", "main"]
+assert times["Ratio"][19].max() < 3
+for reading, process in product(xwam, rules.XWAM_EXAMPLES):
+    assert rules.is_gain(xwam[reading].loc[process, 20, 0, 0.5])
+for reading in readings.LITERAL_XWAM:
+    case = ("AR(0.5)", 20, 0, 0.5)
+    assert xwam[reading].at[case, "gain"] < printed_xwam.at[case, "gain"] / 2
+whole = {
+    name: rules.relative_arls(xwam[readings.LONG_TEMPLATE], name, 20) for name in rules.FIRST_ORDER
+}
+assert whole["AR(0)"].at[0.5, 2] > 1.25
+assert min(whole["AR(-0.9)"].at[0.5, 1], whole["AR(-0.5)"].at[0.5, 1]) > 2
+matching = {one.name: found.passed for one, found in claims[2].outcomes.items() if one.follows_text}
+assert {name for name in matching if matching[name]} == gaining
+assert slower["sXWAM", "main"].abs().max() < 3 < slower["sXWAM", EIGHT_LAGS_CUT.name]["AR(-0.9)"]
+assert sxwam[readings.LITERAL_SXWAM[0]].at[("AR(-0.9)", 20, 0, 0.7), "gain"] < 0
+assert slower["XWAM", "main"][["AR(0)", "AR(0.5)"]].max() < -5
+assert slower["XWAM", "main"][["AR(-0.9)", "AR(-0.5)"]].min() > 5
+assert apart.max().gt(3).tolist() == [True, True, False, False, False]
+
+# %% [markdown]
+# ## Appendix
 #
-# | Difference | What may explain it |
+# ### Rules and readings
+#
+# The words of each rule are put into numbers by [one standard for all four papers](../docs/ledger.md). Where a claim compares the two charts, each literal sXWAM meets the XWAM with a long template,
+# "template in pieces" meets the shortest tie, and the two best fits meet each other.
+#
+# {{ rules_table(claims) }}
+#
+# {{ readings_table(ledger) }}
+#
+# The lesser statements have these rules. XWAM's best weight gives the shortest ARL for a shift of 3, and must lie within 0.2 of 0.5. No weight may lengthen a delay for AR(0) by over 5%. For each of the five
+# strongly correlated processes, the gain must be more observations at $n = 100$ than at 20; the printed gains grow in observations, but mostly not in percent. Each delay for AR(0.9) must be at least twice that for AR(0).
+#
+# ### Assumptions
+#
+# | Assumption | Basis |
 # |:--|:--|
-# | Our sXWAM has no peak of the in-control ARL in $w$, and no collapse at $w = 0$ (Tables 7 to 16) | A guess: the program averaged the SDs, chose the alternative on eight autocorrelations, and cut it short while monitoring. |
-# | Our XWAM depends on $w$ in another way (Tables 5 and 6) | The paper does not give its templates. Averaged SDs and five templates for each candidate close much of the gap. |
-# | The plain chart's median ARL is lower than printed for strong correlation in short samples (Tables 2 to 4) | A guess: the first training observation had the process's variance as its SD. |
-# | Some means and skewnesses of the ARL in short samples (Tables 1 to 3) | Unexplained. They depend on a few charts with very wide limits, but the gaps in the means are too large to be chance. |
-# | Some cells of Tables 5 to 16 with 20 training observations | Unexplained. They differ under both readings, so neither is exactly the authors' program. |
-# | Single cells are far from their neighbours, or from the same quantity in another table | Likely misprints, of the paper or of our copy, or results of two different programs. |
-# | Equations 11 and 12 give wrong autocorrelations above order 2 | A slip, which we correct. |
+# | Autocorrelations by eq. 3, coefficients by eq. 4, order by eq. 6, limits at three SDs of the averaged residual, from where the longer model has one | stated |
+# | Runs stop at 500,000 observations in Tables 1 to 3, and at 1,000 from Table 4 on. With known parameters that lowers the ARL from {{ ideal_arl(layout.LONG_CAP):.1f }} to {{ ideal_arl(layout.SHORT_CAP):.1f }}; the paper prints 370 and 345 | stated; inferred for Tables 5 and 6 |
+# | Shifts are in innovation SDs | stated for Tables 9 to 16; chosen by fit for Table 6, where the text suggests the process SD |
+# | The paper has 200,000 charts in Table 1, 50,000 in Tables 2 and 3, 10,000 in Tables 7 to 16, and 5,000 runs of each | stated |
+# | It has 50,000 in Table 4, and 10,000 in Tables 5 and 6 | inferred |
+# | Orders run from 1 to 4, a fit that is not stationary is kept, and a stopped run counts as its cap | inferred |
+# | A run is shifted from its start, and waits only for the estimated order. A longer alternative reads earlier values of the shifted process, so that a literal reading is not charged up to three more observations of delay | inferred from the shortest printed ARLs |
+# | The bank has coefficients from -0.9 to 0.9. A model for which the printed equations divide by zero is passed over | our choice |
+# | Eq. 6 divides the residual sum of squares by $n - p$ | chosen by fit |
+# | In Tables 5 to 16, eq. 6 uses residuals of the observations as they are, and drops the sign of a negative argument. In Tables 1 to 4, as in the library, the sample mean is subtracted first and such an order is passed over | chosen by fit; the text allows both |
+# | XWAM keeps 5 of 19 AR(1) candidates, whose templates are drawn afresh for each chart | chosen by fit; the text suggests more candidates |
+# | The sample is centred and scaled by its residual SD before it is compared with the templates | our choice, so that units do not matter |
 #
-# ### Misprints and contradictions
+# ### Misprints
 #
-# The printed values were model-transcribed from a scan, so a slip may be the scan's and not the authors'. Each cell is judged as it stands.
-# Four rules, run over all the printed values, find the cells below. The counts at the top are smaller, since they leave out those
-# that agree with ours or with another reading.
+# **Equations 11 and 12** should read $\rho_2 = B_1 + B_2 \rho_3$ and $\rho_1 = A_1 + A_2 \rho_2 + A_3 \rho_3$. Equation 13 is right. Equation 8 has a minus sign where "=" belongs. Equation 9 gives the more distant
+# candidates the larger shares, which may not be meant; we follow it as printed.
+
+# %%
+row = np.isclose(BANK, layout.PROCESSES[rules.ORDER_FOUR]).all(axis=1).argmax()
+versions = {"As printed": AS_PRINTED[row, :3], "Yule-Walker equations, solved": CORRECTED[row, :3]}
+data_table(
+    pd.DataFrame(versions, index=["ρ₁", "ρ₂", "ρ₃"]).T,
+    "Autocorrelations of the paper's AR(0.7, -0.9, 0.1, -0.2).",
+    ".3f",
+)
+
+# %% [markdown]
+# **The printed values** were model-transcribed from a scan, so a slip may be the scan's and not the authors'. Three rules, run over all of them, find the cells below. The ledger counts only those that
+# differ from ours under both readings.
 #
 # - A row of Tables 5 to 16 is smooth in $w$. We doubt a cell if a quartic fits its row only without it (and at most one other), and misses it by three times the
 #   tolerance of that fit, which is one printed digit plus 0.3%.
 # - From $n = 100$ on, we doubt a cell of Tables 1 to 4 that is over twice, or under half, both of its neighbours in its column.
 # - A median run length is close to $\ln 2$ times the ARL. We doubt one that is 10% away from that.
-# - If two tables print one quantity more than three standard errors apart, and only one value agrees with ours, we doubt the other.
+#
+# The plain chart's ARL for AR(0.9) and $n = 20$ is printed as {{ ledger.printed("table4", "n=20", "rho=0.9 AvgARL") }} in Table 4 and as {{ ledger.printed("table7", "AR(0.9)", "w=1.0") }} in Table 7. Tables 1 to 6 are quoted from an earlier paper, and
+# may come from another program, so we hold neither value against the other.
 
 # %%
-data_table(audit.evidence_table(ledger.frame(), doubts), "Cells that we doubt.", ".1f")
+data_table(audit.evidence_table(cells, doubts), "Cells that we doubt.", ".1f")
 
 # %% [markdown]
-# Tables 5 and 6 may be noisier than we assume. The paper gives no number of charts for them, and we take the 10,000 of its later tables.
-# With fewer, their small contradictions could be chance. We have not widened the tolerance to allow for that.
+# ### Two shortcuts
 #
-# **Equations 11 and 12** give the first two autocorrelations of a model in the bank as $r_1 = A_1$ and
-# $r_2 = a_1 A_1 + a_2$. These hold only up to order 2. They should read
+# The paper's design needs some ten trillion simulated observations. With two shortcuts, our standard error is no larger than the paper's in every cell of the full run.
 #
-# $$r_2 = B_1 + B_2 r_3, \qquad r_1 = A_1 + A_2 r_2 + A_3 r_3,$$
-#
-# with $r_3$ from equation 13, which is right. Here, as in the paper, $(A_1, A_2, A_3) = (a_1, a_3, a_4) / (1 - a_2)$, and
-#
-# $$B_1 = \frac{A_1 (a_1 + a_3) + a_2}{D}, \qquad B_2 = \frac{A_3 (a_1 + a_3)}{D},$$
-#
-# where $D = 1 - (a_1 + a_3) A_2 - a_4$. Equation 8 also has a minus sign where "=" belongs.
-
-# %%
-formulae = autocorrelation_formulae(layout.PROCESSES["AR(0.7,-0.9,0.1,-0.2)"])
-data_table(formulae, "Autocorrelations of the paper's AR(0.7, -0.9, 0.1, -0.2).", ".3f")
-
-# %% [markdown]
-# ## How we computed it
-#
-# | Assumption of the main reading | Basis |
-# |:--|:--|
-# | Autocorrelations by eq. 3, coefficients by eq. 4, order by eq. 6, limits at three SDs of the averaged residual | stated |
-# | Runs stop at 500,000 observations in Tables 1 to 3 and at 1,000 elsewhere | stated |
-# | Shifts are in innovation SDs | stated for Tables 9 to 16; chosen by fit for Table 6, where the text suggests the process SD |
-# | The paper has 200,000 charts in Table 1, 50,000 in Tables 2 and 3, 10,000 in Tables 7 to 16, and 5,000 runs of each | stated |
-# | It has 50,000 in Table 4 and 10,000 in Tables 5 and 6 | inferred |
-# | Orders run from 1 to 4, a fit that is not stationary is kept, and a stopped run counts as its cap | inferred |
-# | A run is a new stationary series, shifted from its start; its first $p$ observations count but cannot signal | inferred from the shortest ARLs |
-# | The bank has coefficients from -0.9 to 0.9 in steps of 0.1; an estimate of order $p$ is compared with the models up to that order | chosen by fit; the text suggests all models up to order 4 |
-# | Eq. 6 divides the residual sum of squares by $n - p$ | chosen by fit |
-# | In Tables 5 to 16, eq. 6 uses residuals of the observations as they are, as eq. 5 is written; in Tables 1 to 4 the sample mean is subtracted first | chosen by fit; the text allows both |
-# | Where eq. 6 takes the logarithm of a negative number, Tables 1 to 4 pass over that order and the rest drop the sign | chosen by fit |
-# | XWAM keeps 5 of 19 AR(1) templates, as long as the sample and drawn afresh for each chart | chosen by fit; the text suggests longer, stored templates and more candidates |
-# | The sample is centred and scaled by its residual SD before it is compared with the templates | our choice, so that units do not matter |
-#
-# The library, and the code on this page, choose the order as in Tables 1 to 4. The rule of the later tables suits only data whose true mean is zero,
-# since its choice would change if a constant were added to the data. The next table shows what that choice, and the unit of the shifts, are worth.
-# The later rule fits Table 13 much better than the library's, and Table 9 a little worse.
-
-# %%
-recorded(average_arls("sXWAM", ["AR(0)", "AR(0.9)"], [20], [designs.LIBRARY_ORDER], **sizes))
-recorded(average_arls("XWAM", ["AR(0.5)"], [20], [designs.PROCESS_SDS], **xwam_sizes))
-ledger.record(notes.with_notes(ledger.frame(reading=None)))
-report.save_ledger()
-choices = {
-    f"Table {number}": audit.agreement(ledger.frame(f"table{number}", reading=None)).drop(
-        notes.OTHER_READINGS[f"table{number}"]
-    )
-    for number in (6, 9, 13)
-}
-data_table(pd.concat(choices), "Agreement under other choices.", gap_formats)
-
-# %% [markdown]
-# The paper's design needs some ten trillion simulated observations. Two shortcuts take minutes, and in every cell of
-# the full run our standard error is no larger than the paper's.
-#
-# **Tables 5 to 16** need only an average over charts. We simulate {{ sxwam_charts:, }} sXWAM charts ({{ xwam_charts:, }} for XWAM)
+# **Tables 5 to 16** need only an average over charts. We simulate up to {{ sxwam_charts:, }} sXWAM charts ({{ xwam_charts:, }} for XWAM)
 # with {{ runs_per_chart }} runs each, and one simulated series serves every weight and shift. This has no bias. A negative shift
-# gets the value of the positive one, which is equal by symmetry.
+# gets the value of the positive one. The literal readings have {{ comparison_charts:, }} charts, and three times as many for sXWAM on AR(-0.9).
 #
 # **Tables 1 to 4** need the ARL of each of {{ independent_charts:, }} or {{ dependent_charts:, }} charts. The residuals are a stationary
 # Gaussian series, so the chance $q$ that one signals is known exactly. The series looks the same backwards, so the chance that the first signal comes at step $t$ is
 #
-# $$q \, P(\text{no signal in the } t - 1 \text{ steps after a signal}).$$
+# $$q \, P(\text{no signal for } t - 1 \text{ steps after a signal}).$$
 #
 # A few short simulations estimate the last factor. Once the process has forgotten the signal, we hold the chance of a signal at each further step
 # constant. That is an approximation, so we measure it against real runs of the same charts.
@@ -721,43 +714,16 @@ data_table(
 # $n = 20$. The SD and skewness of the ARL in small samples rest on a few extreme charts, so their
 # standard errors are themselves rough.
 #
-# ## The sixteen tables
+# ### The sixteen tables
 #
-# All are under the main reading, and `data/results/hryniewicz.csv` gives the cause of each difference. The signs are
+# All are under the main reading. The signs are
 # {{ LEGEND }}. Blank cells are illegible in our copy. In Tables 1 to 4, Avg, Std, Med and Skew are the mean, SD,
 # median and skewness over charts, MRL is a chart's median run length, and ρ is the coefficient of an AR(1) process.
 
-
 # %%
-def show_tables(*numbers):
-    for item in (f"table{number}" for number in numbers):
-        rows, caption = ledger.frame(item), layout.caption(item)
-        display(paper_table(rows, caption, column_labels=layout.heading))
-
-
-# %% [markdown]
-# ### The cost of estimating a chart
-
-# %%
-show_tables(1, 2, 3, 4)
-
-# %% [markdown]
-# ### XWAM
-
-# %%
-show_tables(5, 6)
-
-# %% [markdown]
-# ### sXWAM in control
-
-# %%
-show_tables(7, 8)
-
-# %% [markdown]
-# ### sXWAM after a shift
-
-# %%
-show_tables(*range(9, 17))
+for item in layout.TABLES:
+    labels = {"row_labels": layout.label, "column_labels": layout.label}
+    display(paper_table(ledger.frame(item), layout.caption(item), **labels))
 
 # %% [markdown]
 # ## References

@@ -376,13 +376,17 @@ coefficient.round(3).to_frame("φ")
 #
 # - The paper's diagnosis holds. A chart fitted to 20 observations usually gives far too many false
 #   alarms.
-# - With sXWAM as the text describes it, we did not get the printed gain under strong correlation.
-#   The weight hardly mattered. We came near the printed tables only after three departures from the
-#   text, so the authors' program may differ from their description, or we may have misread it. The
-#   paper does not give its list of models, so the list is ours.
-# - XWAM, whose alternatives can lie far from the estimate, does change the chart. In the paper's
-#   two examples it cut false alarms, and still found large shifts. At an equal rate of false alarms
-#   it was faster than sXWAM for some processes, and slower for others. Its candidates are ours too.
+# - We did not get sXWAM's printed gain under strong correlation at its printed cost. The text
+#   leaves open which of many equally near models is taken. Some choices give as large a gain, but
+#   detect a shift much later, and the others gain little. The library's sXWAM, used above, searches
+#   only up to the fitted order, and then the weight hardly matters. We came near the printed tables
+#   only by departing from the text, so the authors' program may differ from their description, or
+#   we may have misread it.
+# - sXWAM is much simpler to design than XWAM, as the paper says.
+# - XWAM, whose alternatives can lie far from the estimate, cut false alarms in the paper's two
+#   examples. By how much, and at what cost, depends on details that the paper does not give. At an
+#   equal rate of false alarms it was faster than the plain chart for some processes, and slower for
+#   others.
 #
 # So averaging can help only if the candidates differ. Even then it may do harm, so test it on
 # processes like your own.
@@ -393,7 +397,7 @@ coefficient.round(3).to_frame("φ")
 # $$\phi^* = \hat\phi + (1 - w)(\phi_1 - \hat\phi)$$
 #
 # - On 20 resistances sXWAM moves $\hat\phi$ by {{ abs(coefficient.iloc[1] - coefficient.iloc[0]):.2f }}, and its standard error is {{ coefficient_se:.2f }}
-# - Our replication confirms the paper's diagnosis, but not sXWAM's printed gain
+# - Our replication confirms the paper's diagnosis, but not sXWAM's printed gain at its printed cost
 # - XWAM's candidates differ more: it helps for some processes, and harms for others
 
 # %% [markdown]
@@ -655,15 +659,12 @@ assert len(frozen.alarms) > 10
 
 # What the text says of the replication, against the verdicts that the package ships.
 claims = pd.read_csv(files(spc) / "papers/outcomes/hryniewicz/claims.csv", index_col="claim")
-main_claim = "Averaging two models cuts false alarms under strong negative correlation"
+main_claim = "sXWAM cuts false alarms under strong negative correlation, at a modest cost"
 restated = {
-    "A chart fitted to few observations usually gives too many false alarms": "holds",
+    "A residual chart fitted to a short sample gives too many false alarms": "holds",
     main_claim: "fails",
-    "The fitted model is best given a weight of about 0.5 to 0.7 in the average": "fails",
-    "Averaging two models gains little under moderate or positive correlation": "holds",
-    "Averaging several models cuts false alarms and still finds large shifts": "holds",
-    "Several models do much better than two under moderate or positive correlation": "partly",
+    "sXWAM is much simpler to design than XWAM": "holds",
+    "XWAM cuts false alarms and still finds large shifts": "depends",
 }
 assert claims["verdict"][list(restated)].to_dict() == restated
-assert "three departures" in claims["evidence"][main_claim]
-assert claims["evidence"].str.contains(r"sooner than sXWAM in [1-9].* later in [1-9]").any()
+assert "eight lags, cut: holds" in claims["other_readings"][main_claim]

@@ -290,8 +290,8 @@ pd.crosstab(everything["paper"], everything["verdict"])
 
 # %% [markdown]
 # Of the {{ len(everything):, }} results, {{ len(differing):, }} differ. That is no count of mistakes, because one detail that a paper leaves out can
-# move a whole table. Where the text can be understood in several ways, we call each interpretation a *reading*, and count only the one that
-# follows the text most closely. The ledger gives each difference the first of these causes for which there is evidence.
+# move a whole table. Where the text can be understood in several ways, we call each interpretation a *reading*, and count the results under one *main* reading,
+# which the paper's notebook defines and defends. A claim is judged under each reading that follows the text. The ledger gives each difference the first of these causes for which there is evidence.
 #
 # | Cause | Evidence |
 # |:--|:--|
@@ -439,7 +439,8 @@ print(
 # - Then ask whether the difference matters to the paper's claims.
 
 # %% [markdown]
-# The two agree with each other and not with the page. Then ask whether it matters. Here it hardly does: the number
+# The two agree with each other and not with the page. The paper reads its number from a graph with no panel for this $\lambda$, so the ledger
+# uses the nearest panel, which does not give it either. Then ask whether it matters. Here it hardly does: the number
 # illustrates a method, and the method is sound.
 #
 # ### 4. Is the comparison fair?

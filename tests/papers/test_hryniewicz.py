@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -14,7 +15,15 @@ from replication.models import alternatives as search
 from replication.models import yule_walker
 from replication.models.autoregression_kernels import warping_distances
 from replication.models.yule_walker import stationary_series
-from replication.papers.hryniewicz import benefit, designs, layout, single_chart, weighted
+from replication.papers.hryniewicz import (
+    bank,
+    benefit,
+    designs,
+    layout,
+    readings,
+    single_chart,
+    weighted,
+)
 from replication.papers.hryniewicz._kernels import quiet_after_signal
 from replication.papers.hryniewicz.distributions import (
     WIDE_START,
@@ -22,10 +31,12 @@ from replication.papers.hryniewicz.distributions import (
     arl_distributions,
     training_samples,
 )
-from replication.papers.hryniewicz.equations import autocorrelation_formulae
 from replication.papers.hryniewicz.fitting import OrderRule, Samples, estimate
 
 ORDER_4 = layout.PROCESSES["AR(0.7,-0.9,0.1,-0.2)"]
+LIBRARY_ORDER = replace(readings.MAIN, order_rule=OrderRule())
+AVERAGED_SDS = replace(readings.MAIN, averaged_sds=True)
+EIGHT_LAGS = replace(readings.EIGHT_LAGS_CUT, cut=False)
 
 
 def rng(seed=0):
@@ -36,7 +47,7 @@ def polynomial(coefficients):
     return np.r_[1, np.negative(coefficients)]
 
 
-def some_charts(process, count, weights, chart="sXWAM", reading=designs.MAIN, size=20):
+def some_charts(process, count, weights, chart="sXWAM", reading=readings.MAIN, size=20):
     samples = stationary_series(process, size, count, rng())
     return samples, designs.design(chart, samples, np.array(weights), reading, rng(1))
 
@@ -46,36 +57,28 @@ def literal_runs(process, coefficients, centre, sigma, shift, runs, generator, *
     cap, burn_in = options.get("cap", 1000), 80
     noise = generator.standard_normal((runs, burn_in + cap))
     series = lfilter([1], polynomial(process), noise)
-    series[:, burn_in if options.get("while_running") else 0 :] += shift
+    series += shift
     signals = abs(lfilter(polynomial(coefficients), [1], series) - centre)[:, burn_in:] > 3 * sigma
     signals[:, : options.get("skipped", 0)] = False
     signals[:, -1] = True
     return signals.argmax(axis=1) + 1
 
 
-def assert_same_mean(first, second):
-    error = np.hypot(stats.sem(first), stats.sem(second))
-    assert error < 0.05 * np.mean(second), "too noisy to tell"
-    assert np.mean(first) == pytest.approx(np.mean(second), abs=3.5 * error)
-
-
 # The designs
 
 
-@pytest.mark.parametrize("process", [ORDER_4, (-0.9,), (0.5,)])
-def test_the_corrected_equations_give_the_true_autocorrelations(process):
+@pytest.mark.parametrize("process", [ORDER_4, (-0.9,), (0.7, -0.9)])
+def test_the_printed_equations_11_and_12_hold_only_up_to_order_2(process):
     true = arma_acf(polynomial(process), [1], 4)[1:]
-    versions = autocorrelation_formulae(process)
-    assert versions.loc["Corrected"].to_numpy() == pytest.approx(true)
-    right = np.isclose(versions.loc["As printed"], true).tolist()
-    assert right == [len(process) <= 2, len(process) <= 2, True]
+    found = bank.printed_autocorrelations(yule_walker.padded(np.array(process)))
+    assert np.isclose(found, true).tolist() == [len(process) <= 2, len(process) <= 2, True]
 
 
 @pytest.mark.parametrize(("name", "kind"), [("sXWAM", SXWAM), ("XWAM", XWAM)])
 def test_the_simulated_charts_are_the_librarys(name, kind):
     for seed in range(10):
         sample = stationary_series((0.5, -0.3), 40, 1, rng(seed))
-        chart = designs.design(name, sample, np.array([0.4]), designs.LIBRARY_ORDER, rng(1))
+        chart = designs.design(name, sample, np.array([0.4]), LIBRARY_ORDER, rng(1))
         model = kind.fit(sample[:, 0], weight=0.4)
         coefficients = yule_walker.padded(np.array(model.coefficients))
         assert chart.coefficients().ravel() == pytest.approx(coefficients)
@@ -95,7 +98,7 @@ def test_the_plain_charts_are_the_librarys():
 def test_averaged_sds_widen_the_limits_only_between_the_ends():
     text, averaged = (
         some_charts(ORDER_4, 50, [1, 0.5, 0], "sXWAM", reading)[1].sigma
-        for reading in (designs.MAIN, designs.AVERAGED_SDS)
+        for reading in (readings.MAIN, AVERAGED_SDS)
     )
     np.testing.assert_allclose(averaged[[0, 2]], text[[0, 2]])
     np.testing.assert_allclose(averaged[1], text[[0, 2]].mean(axis=0))
@@ -122,7 +125,7 @@ def test_fits_from_sums_equal_fits_from_whole_samples(options):
 
 def test_only_the_librarys_order_rule_ignores_the_origin():
     series = stationary_series((0.9,), 20, 200, rng())
-    for reading, same in ((designs.LIBRARY_ORDER, True), (designs.MAIN, False)):
+    for reading, same in ((LIBRARY_ORDER, True), (readings.MAIN, False)):
         here, there = (estimate(Samples.of(series + c), reading.order_rule).order for c in (0, 5))
         assert (here == there).all() == same
 
@@ -130,7 +133,7 @@ def test_only_the_librarys_order_rule_ignores_the_origin():
 def test_the_cut_reading_sets_limits_with_the_whole_alternative_and_monitors_with_a_part():
     (samples, whole), (_, cut) = (
         some_charts((-0.9,), 20, [0.3], reading=reading, size=100)
-        for reading in (designs.EIGHT_LAGS, designs.EIGHT_LAGS_CUT)
+        for reading in (EIGHT_LAGS, readings.EIGHT_LAGS_CUT)
     )
     beyond = np.arange(4)[:, None] >= whole.skipped
     assert whole.alternative[beyond].any()
@@ -145,32 +148,63 @@ def test_the_cut_reading_sets_limits_with_the_whole_alternative_and_monitors_wit
 
 
 def test_the_alternative_on_eight_lags_is_the_nearest_of_the_whole_bank():
-    _, charts = some_charts((-0.9,), 5, [0.5], reading=designs.EIGHT_LAGS, size=100)
-    bank = search.bank(4)
-    theirs = designs.continued(bank, 4, yule_walker.model_autocorrelations(bank), 8)
+    _, charts = some_charts((-0.9,), 5, [0.5], reading=EIGHT_LAGS, size=100)
+    models = search.bank(4)
+    theirs = bank.continued(models, 4, yule_walker.model_autocorrelations(models), 8)
     for estimated, alternative in zip(charts.estimated.T, charts.alternative.T, strict=True):
         target = arma_acf(polynomial(estimated), [1], 9)[1:, None]
-        assert alternative == pytest.approx(bank[:, abs(theirs - target).sum(axis=0).argmin()])
+        assert alternative == pytest.approx(models[:, abs(theirs - target).sum(axis=0).argmin()])
 
 
-def test_an_alternative_of_any_order_is_nearest_on_p_lags_and_delays_the_start():
-    samples, charts = some_charts((-0.9,), 20, [0.5], reading=designs.ANY_ORDER)
-    theirs = yule_walker.model_autocorrelations(search.bank(4))
+@pytest.mark.parametrize("lags", [None, 6])
+def test_an_alternative_from_the_whole_bank_is_nearest_and_delays_only_the_limits(lags):
+    reading = replace(readings.MAIN, whole_bank=True, lags=lags)
+    samples, charts = some_charts((-0.9,), 20, [0.5], reading=reading)
+    models = search.bank(4)
+    theirs = bank.continued(models, 4, yule_walker.model_autocorrelations(models), 6)
     longer = 0
     for i, x in enumerate(samples.T):
         estimated, alternative = charts.estimated[:, i], charts.alternative[:, i]
         p, q = (len(np.trim_zeros(model, "b")) for model in (estimated, alternative))
-        r = acf(x, adjusted=True, nlags=p)[1:]
-        distance = abs(arma_acf(polynomial(alternative), [1], 5)[1 : p + 1] - r).sum()
-        assert distance == pytest.approx(abs(theirs[:p].T - r).sum(axis=1).min(), abs=1e-6)
+        r = acf(x, adjusted=True, nlags=lags or p)[1:]
+        distance = abs(arma_acf(polynomial(alternative), [1], 7)[1 : r.size + 1] - r).sum()
+        assert distance == pytest.approx(abs(theirs[: r.size].T - r).sum(axis=1).min(), abs=1e-6)
         z = lfilter(polynomial((estimated + alternative) / 2), [1], x)[max(p, q) :]
-        assert (charts.skipped[i], charts.sigma[0, i]) == pytest.approx((max(p, q), z.std(ddof=1)))
+        assert (charts.skipped[i], charts.sigma[0, i]) == pytest.approx((p, z.std(ddof=1)))
         longer += q > p
     assert longer
 
 
+def test_each_tie_break_takes_its_own_of_the_equally_near_models():
+    # In whole tenths, eq. 11 gives -0.9 exactly where 10 a1 = -9 (10 - a2).
+    tenths = np.rint(10 * search.bank(4)).astype(int).T.tolist()
+    tied = sorted(tuple(model) for model in tenths if 10 * model[0] == -9 * (10 - model[1]))
+
+    def taken(tie, count=1):
+        reading = replace(readings.SHORTEST_TIE, tie=tie)
+        found = bank.nearest_models(np.full((1, count), -0.9), np.ones(count, int), reading, rng())
+        return [tuple(model) for model in np.rint(10 * found).astype(int).T.tolist()]
+
+    assert len(tied) > 10
+    assert taken("first") + taken("last") + taken("shortest") == [tied[0], tied[-1], (-9, 0, 0, 0)]
+    drawn = pd.Series(taken("random", 3000)).value_counts()
+    assert sorted(drawn.index) == tied
+    assert stats.chisquare(drawn).pvalue > 0.001
+    with pytest.raises(ValueError, match="shortest"):
+        taken("longest")
+
+
+def test_a_long_template_is_warped_whole():
+    samples, chart = some_charts((0.5,), 1, [0.4], "XWAM", readings.LONG_TEMPLATE)
+    x = samples[:, 0]
+    sd = lfilter(polynomial(chart.estimated[:, 0]), [1], x)[chart.skipped[0] :].std(ddof=1)
+    templates = search.draw_templates(search.FIRST_ORDER_MODELS, 100, 1, rng(1))
+    nearest, shares = search.nearest_templates((samples - x.mean()) / sd, templates, 5)
+    assert chart.alternative[0, 0] == pytest.approx(search.GRID[nearest[0]] @ shares[0])
+
+
 def test_five_templates_sum_their_distances_and_average_six_sds():
-    samples, chart = some_charts((0.5,), 1, [0.4], "XWAM", designs.FIVE_TEMPLATES)
+    samples, chart = some_charts((0.5,), 1, [0.4], "XWAM", readings.FIVE_TEMPLATES)
     x, generator = samples[:, 0], rng(1)
 
     def sd(model):
@@ -214,7 +248,7 @@ def test_the_ideal_arl_is_the_mean_of_a_capped_geometric_run():
 
 def test_autocorrelations_are_continued_by_equation_10():
     models = search.bank(4)[:, ::4000]
-    found = designs.continued(models, 4, yule_walker.model_autocorrelations(models), 10)
+    found = bank.continued(models, 4, yule_walker.model_autocorrelations(models), 10)
     expected = [arma_acf(polynomial(model), [1], 11)[1:] for model in models.T]
     np.testing.assert_allclose(found.T, expected, atol=1e-9)
 
@@ -295,9 +329,24 @@ def test_shifts_in_process_sds_are_larger_by_the_sd_of_the_observations(monkeypa
         )
         return found["arl"].tolist()
 
-    found = arls(designs.PROCESS_SDS)
+    found = arls(readings.PROCESS_SDS)
     monkeypatch.setattr(weighted, "SHIFTS", layout.SHIFTS / np.sqrt(1 - 0.5**2))
-    assert found == arls(designs.MAIN)
+    assert found == arls(readings.MAIN)
+
+
+@pytest.mark.slow
+def test_the_error_of_the_gap_between_mirrored_shifts_is_its_scatter_over_charts():
+    _, charts = some_charts((), 1500, [1.0])
+    generator, gaps = rng(4), []
+    parts = charts.estimated.T, charts.centre[0], charts.sigma[0], charts.skipped
+    for model, centre, sigma, skipped in zip(*parts, strict=True):
+        up, down = (
+            literal_runs((), model, centre, sigma, shift, 20, generator, skipped=skipped).mean()
+            for shift in (1, -1)
+        )
+        gaps.append(up - down)
+    found = weighted.mirror_errors("sXWAM", "AR(0)", 20, readings.MAIN, charts=6000, seed=1)
+    assert found[0] == pytest.approx(np.std(gaps) / np.sqrt(10_000), rel=0.2)
 
 
 # The shortcut for Tables 1 to 4
@@ -383,19 +432,6 @@ def test_the_histogram_gives_the_statistics_of_the_values_and_their_standard_err
 
 
 # The comparison with wider limits
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("shift", [0, 2, 3])
-def test_the_delay_of_a_running_chart_agrees_with_the_literal_design(shift):
-    process, model = (0.6, 0.2), np.array([[0.5], [0.1], [0.2], [-0.1]])
-    one = np.ones((1, 1))
-    chart = designs.Charts(model, model, np.array([4]), one[0], 0.2 * one, 0.8 * one)
-    fast = benefit.delays_while_running(process, chart, 20_000, rng())[0, :, shift, 0]
-    literal = literal_runs(process, model[:, 0], 0.2, 0.8, shift, 8000, rng(1), while_running=True)
-    assert_same_mean(fast, literal)
-    for step in range(1, 6):
-        assert np.mean(fast <= step) == pytest.approx(np.mean(literal <= step), abs=0.02)
 
 
 def test_wider_limits_alone_count_as_no_gain():

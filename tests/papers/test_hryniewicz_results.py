@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from replication.papers.hryniewicz import advice, audit, benefit, claims, designs, layout
+from replication.papers.hryniewicz import audit, claims, layout, readings, search, statements
+from replication.papers.hryniewicz.curves import by_reading, printed_curves, typical_gap
 from replication.papers.hryniewicz.distributions import WIDE_START
 from replication.study.ledger import KEY, read_table
 
-CUT, FIVE = designs.EIGHT_LAGS_CUT.name, designs.FIVE_TEMPLATES.name
+CUT, FIVE = readings.EIGHT_LAGS_CUT.name, readings.FIVE_TEMPLATES.name
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +19,9 @@ def results(root):
 
 @pytest.fixture(scope="module")
 def ledger(root):
+    """The rows of the sixteen tables."""
     rows = pd.read_csv(root / "data" / "results" / "hryniewicz.csv")
+    rows = rows[rows["item"].isin(layout.TABLES)].astype({"published": float, "reproduced": float})
     return rows.assign(ratio=rows["reproduced"] / rows["published"])
 
 
@@ -29,7 +32,7 @@ def main(ledger):
 
 @pytest.fixture(scope="module")
 def printed(root):
-    return read_table(root / "data" / "published" / "hryniewicz.csv")
+    return read_table(root / "data" / "published" / "hryniewicz.csv").query("value != 'claim'")
 
 
 @pytest.fixture(scope="module")
@@ -59,11 +62,10 @@ def test_every_printed_cell_has_a_row_no_noisier_than_the_papers(printed, ledger
 
 def test_every_gap_has_a_note(main):
     assert main.loc[main["verdict"].isin(["close", "differs"]), "note"].notna().all()
-    left = main[(main["cause"] == "unexplained") & main["column"].str.startswith("w=")]
-    assert {layout.weighted_setting(*cell)[2] for cell in left[["item", "row"]].to_numpy()} == {20}
     causes = main.set_index(KEY)["cause"]
     assert causes["table1", "n=1000", "X SkewARL"] == "misprint"
-    assert causes["table4", "n=20", "rho=0.9 AvgARL"] == "contradiction"
+    assert causes["table4", "n=20", "rho=0.9 AvgARL"] == "unexplained"
+    assert "contradiction" not in causes[layout.XWAM_TABLES].tolist()
     assert causes["table8", "AR(0.7,-0.9)", "w=0.0"] == "other reading"
     assert causes["table2", "n=20", "rho=-0.9 AvgARL"] == "unexplained"
 
@@ -74,24 +76,15 @@ def test_table_14_looks_misprinted_at_the_plain_chart(rows):
     assert {(one.row, one.column) for one in found} == expected
 
 
-def test_cells_that_hold_one_quantity_are_counted_once(printed):
-    # Tables 1 to 4 less four means; eleven weights of 16 in-control and 8 x 3 shifted sXWAM rows;
-    # the eight XWAM rows, whose plain chart is new only for the three shifts of AR(0.5).
-    whole = 3 * 72 + 40 - 4 + 11 * (16 + 8 * 3) + 10 * 8 + 3
-    # Table 14's shifts of 2 are legible only at w = 1.
-    assert len({layout.quantity(*cell) for cell in printed[KEY].to_numpy()}) == whole - 10
-
-
 def test_the_rules_find_a_planted_slip_and_spare_a_sound_table(rows):
     def doubted(table):
-        found = [*audit.misprints(table), *audit.contradictions(table)]
+        found = [*audit.misprints(table), *audit.impossible_medians(table)]
         return [(one.item, one.row, one.column, one.cause) for one in found]
 
     for items, cell, value, cause in (
         (["table12"], ("table12", "shift=1", "w=0.5"), "13.2", "misprint"),
         (["table3"], ("table3", "n=500", "rho=0.5 SkewARL"), "12.0", "misprint"),
         (["table3"], ("table3", "n=40", "rho=0.5 MedMRL"), "132.0", "contradiction"),
-        (["table8", "table12"], ("table12", "shift=0", "w=1.0"), "343.6", "contradiction"),
     ):
         table = rows[rows["item"].isin(items)].copy()
         assert doubted(table) == []
@@ -137,7 +130,7 @@ def test_the_spread_of_the_true_arl_is_as_the_paper_says(results):
 
 
 @pytest.mark.parametrize("process", layout.PROCESSES)
-def test_sxwam_as_described_starts_at_the_printed_value_and_stays_flat(curve, process):
+def test_the_main_sxwam_starts_at_the_printed_value_and_stays_flat(curve, process):
     ours = curve("table8", process)
     assert ours[0] == pytest.approx(curve("table8", process, "printed")[0], rel=0.05)
     assert ours / ours[0] == pytest.approx(1, abs=0.05)
@@ -146,16 +139,10 @@ def test_sxwam_as_described_starts_at_the_printed_value_and_stays_flat(curve, pr
 
 def test_each_other_reading_fits_its_tables_better(ledger):
     for reading in (CUT, FIVE, WIDE_START):
-        items = ledger.loc[ledger["reading"] == reading, "item"]
-        fit = audit.agreement(ledger[ledger["item"].isin(items)])
-        assert fit.at[reading, "Cells"] == fit.at["main", "Cells"]
-        assert fit.at[reading, "Reproduced"] > fit.at["main", "Reproduced"]
-        assert fit.at[reading, "Differ"] < fit.at["main", "Differ"]
-
-
-def test_the_cut_reading_bends_too_far_in_small_samples(curve):
-    for process in ("AR(-0.9)", "AR(0.7,-0.9)", "AR(0.7,-0.9,0.1)"):
-        assert np.ptp(curve("table7", process, CUT)) > np.ptp(curve("table7", process, "printed"))
+        verdicts = ledger.pivot(index=KEY, columns="reading", values="verdict")
+        both = verdicts[["main", reading]].dropna()
+        assert (both == "reproduced").sum().idxmax() == reading
+        assert (both == "differs").sum().idxmin() == reading
 
 
 def test_xwam_moves_as_the_paper_says(curve):
@@ -165,12 +152,10 @@ def test_xwam_moves_as_the_paper_says(curve):
     assert (np.diff(curve("table6", "shift=3")[:6]) < 0).all()
 
 
-def test_the_choices_by_fit_do_fit_better(ledger):
+def test_shifts_in_innovation_sds_fit_table_6_better(ledger):
     gaps = (ledger["ratio"] - 1).abs()
     medians = gaps.groupby([ledger["item"], ledger["reading"]]).median()
-    assert medians["table13", "main"] < medians["table13", designs.LIBRARY_ORDER.name]
-    assert medians["table9", "main"] > medians["table9", designs.LIBRARY_ORDER.name]
-    assert medians["table6", "main"] < medians["table6", designs.PROCESS_SDS.name]
+    assert medians["table6", "main"] < medians["table6", readings.PROCESS_SDS.name]
 
 
 def test_the_approximation_error_is_small_beside_the_gap_to_the_paper(results, main):
@@ -179,90 +164,161 @@ def test_the_approximation_error_is_small_beside_the_gap_to_the_paper(results, m
     assert 5 * error["bias"].abs().max() < 100 * (1 - gaps.max())
 
 
-def test_the_closing_answer_holds(results):
-    changes = results("against_wider_limits")
-    assert changes.query("chart == 'sXWAM'")["change"].abs().max() < 3
-    xwam = changes.query("chart == 'XWAM'").set_index(["process", "size"]).sort_index()
-    longer = xwam.query("onset == 'before' and shift == 0")["change"]
-    assert longer["AR(0.9)", 20] < -10 < 5 < longer["AR(0.5)", 20]
-    for onset in benefit.ONSETS:
-        slower = xwam[(xwam["onset"] == onset) & (xwam["shift"] == 2)]["change"]
-        assert max(*slower["AR(0.5)"], slower["AR(0)", 20], slower["AR(0.9)", 100]) < -10
-        assert abs(slower["AR(0)", 100]) < 4
-        assert min(*slower["AR(-0.5)"], *slower["AR(-0.9)"]) > 5
-        assert min(slower["AR(0.7,-0.9)"]) > 300
-    running = xwam.query("onset == 'during' and shift == 2").loc["AR(0.9)", 20]
-    assert abs(running["change"]) < 6
+def test_wider_noise_admits_a_cell_only_within_its_own_tolerance():
+    cells = pd.DataFrame(
+        [
+            ("table5", "shift=0", f"w={i}", "100.0", ours, 0.0, 1.0)
+            for i, ours in enumerate([109, 110])
+        ],
+        columns=[*KEY, "published", "reproduced", "se", "paper_se"],
+    )
+    assert audit.within_wider_noise(cells, 1000).tolist() == [True, False]
+    assert not audit.within_wider_noise(cells, 10_000).any()
 
 
 # The rules behind the claims
 
-
-def verdicts(gains, xwam, distributions, changes):
-    return [claim.verdict for claim in claims.all_claims(gains, xwam, distributions, changes)]
+LITERAL = readings.SHORTEST_TIE
 
 
-@pytest.fixture
-def inputs(results, curve):
-    xwam = [
-        ("main", process, shift, weight, arl)
-        for item, process in (("table5", "AR(0)"), ("table6", "AR(0.5)"))
-        for shift in (0, 3)
-        for weight, arl in zip(layout.WEIGHTS, curve(item, f"shift={shift}"), strict=True)
-    ]
-    return {
-        "gains": results("gains"),
-        "xwam": pd.DataFrame(xwam, columns=["reading", "process", "shift", "weight", "arl"]),
-        "distributions": results("arl_distributions"),
-        "changes": results("against_wider_limits"),
-    }
+@pytest.fixture(scope="module")
+def paper(printed):
+    return {chart: printed_curves(printed, chart) for chart in ("XWAM", "sXWAM")}
 
 
-def test_the_saved_claims_follow_from_the_saved_results(root, inputs):
-    saved = pd.read_csv(root / "replication" / "papers" / "outcomes" / "hryniewicz" / "claims.csv")
-    expected = ["fails", "fails", "holds", "holds", "holds", "holds", "partly"]
-    assert saved["verdict"].tolist() == verdicts(**inputs) == expected
+@pytest.fixture(scope="module")
+def saved(results):
+    def find(chart, reading):
+        return by_reading(results("gains").query("chart == @chart"), [reading])[reading]
+
+    return find
 
 
-@pytest.mark.parametrize("reading", [advice.PRINTED, CUT])
-def test_the_two_failed_claims_would_hold_with_the_printed_curves(inputs, reading):
-    gains = inputs["gains"]
-    swapped = pd.concat(
-        [
-            gains.query("reading != 'main'"),
-            gains[gains["reading"] == reading].assign(reading="main"),
-        ]
-    )
-    assert claims.fewer_false_alarms(swapped).verdict == "holds"
-    assert claims.best_weight(swapped).verdict == "holds"
+def changed(curves, where="weight < 1", *, factor=1.0, effect=1.0):
+    """The curves with the effect of w scaled, some ARLs multiplied, and the gains to match."""
+    plain = curves["arl"].groupby(level=["process", "size", "shift"]).transform("last")
+    arl = plain * (curves["arl"] / plain) ** effect
+    arl[curves.eval(where)] *= factor
+    ratio = (arl / plain).unstack("shift")
+    merit = ratio.rdiv(ratio[0], axis=0)
+    merit[0] = ratio[0]
+    gain = 100 * merit.stack().reorder_levels(curves.index.names) - 100
+    return curves.assign(arl=arl, gain=gain)
+
+
+def verdict(claim, curves, printed):
+    return claim({LITERAL: curves, readings.MAIN: curves}, printed).verdict
 
 
 @pytest.mark.parametrize(
-    ("claim", "table", "where", "column", "value", "verdict"),
+    ("claim", "chart"),
     [
-        (0, "gains", "reading == 'main' and size == 20 and weight == 0.7", "gain", 5, "partly"),
-        (2, "gains", "weight == 0.5", "gain", 6, "fails"),
-        (3, "gains", "weight == 0.5", "arl", 60, "fails"),
-        (4, "distributions", "size == 20", "value", 300, "fails"),
-        (5, "xwam", "weight == 0.5 and shift == 0", "arl", 170, "fails"),
-        (5, "xwam", "weight == 0.5 and shift == 3", "arl", 30, "fails"),
-        (6, "changes", "chart == 'XWAM'", "change", -15, "holds"),
-        (6, "changes", "chart == 'XWAM'", "change", -5, "fails"),
+        (claims.fewer_false_alarms, "sXWAM"),
+        (claims.little_gain_elsewhere, "sXWAM"),
+        (claims.best_weight, "sXWAM"),
+        (claims.original_helps, "XWAM"),
     ],
 )
-def test_other_results_would_flip_a_claim(inputs, claim, table, where, column, value, verdict):
-    inputs[table].loc[inputs[table].eval(where), column] = value
-    assert verdicts(**inputs)[claim] == verdict
+def test_the_printed_curves_pass_and_a_chart_that_does_nothing_fails(paper, claim, chart):
+    assert verdict(claim, paper[chart], paper[chart]) == "holds"
+    assert verdict(claim, changed(paper[chart], effect=0), paper[chart]) == "fails"
 
 
-def test_printed_gains_are_the_papers_quotients(rows):
-    gains = advice.printed_gains(rows).set_index(["process", "size", "shift", "weight"])["gain"]
+@pytest.mark.parametrize(
+    ("claim", "chart", "where", "factor", "expected"),
+    [
+        (claims.fewer_false_alarms, "sXWAM", "shift == 1", 1.2, "fails"),
+        (claims.fewer_false_alarms, "sXWAM", "shift == 3 and size == 20", 1.3, "partly"),
+        (claims.fewer_false_alarms, "sXWAM", "shift == 0", 0.96, "fails"),
+        (claims.little_gain_elsewhere, "sXWAM", "process == 'AR(0)'", 1.1, "partly"),
+        (claims.little_gain_elsewhere, "sXWAM", "shift == 0", 1.3, "fails"),
+        (claims.best_weight, "sXWAM", "shift == 0 and weight == 0.2", 1.3, "fails"),
+        (claims.original_helps, "XWAM", "shift == 0", 0.8, "fails"),
+        (claims.original_helps, "XWAM", "shift == 2", 1.3, "fails"),
+    ],
+)
+def test_other_results_would_flip_a_claim(paper, claim, chart, where, factor, expected):
+    other = changed(paper[chart], f"weight < 1 and {where}", factor=factor)
+    assert verdict(claim, other, paper[chart]) == expected
+
+
+def test_a_gain_that_is_too_small_fails_only_the_main_claim(paper):
+    small = changed(paper["sXWAM"], effect=0.1)
+    rules = (claims.fewer_false_alarms, claims.little_gain_elsewhere, claims.best_weight)
+    assert [verdict(rule, small, paper["sXWAM"]) for rule in rules] == ["fails", "holds", "holds"]
+
+
+def test_the_comparisons_of_the_two_charts_can_go_either_way(saved, paper):
+    xwam = saved("XWAM", readings.FIVE_TEMPLATES)
+    nothing, slow = changed(xwam, effect=0), changed(xwam, "weight < 1 and shift > 0", factor=2)
+
+    def verdicts(*pair):
+        better = claims.original_is_better({LITERAL: pair}, (paper["XWAM"], paper["sXWAM"]))
+        return claims.sometimes_as_good({LITERAL: pair}).verdict, better.verdict
+
+    assert verdicts(xwam, xwam) == ("holds", "fails")
+    assert verdicts(nothing, nothing) == ("fails", "fails")
+    assert verdicts(xwam, slow) == ("fails", "holds")
+
+
+@pytest.mark.parametrize(("xwam_ms", "expected"), [(2.5, "holds"), (1.5, "fails")])
+def test_simpler_needs_a_large_saving_on_the_whole_bank(xwam_ms, expected):
+    timings = pd.DataFrame({"candidates": [19, 999], "xwam_ms": [1, xwam_ms], "sxwam_ms": 1})
+    assert claims.simpler(timings).verdict == expected
+
+
+def test_a_chart_as_quiet_as_one_with_known_parameters_has_not_too_many_false_alarms(ledger):
+    table = ledger[ledger["item"] == "table4"]
+    assert claims.short_samples(table).verdict == "holds"
+    assert claims.short_samples(table.assign(reproduced=340)).verdict == "fails"
+
+
+def test_the_lesser_statements_hold_in_print_and_can_fail(paper):
+    sxwam = paper["sXWAM"]
+    for check, where, factor in (
+        (statements.no_slower_detection, "shift == 2 and weight == 0.5", 1.1),
+        (statements.larger_gain_for_larger_n, "size == 20 and weight < 1", 1.1),
+        (statements.poor_detection, "process == 'AR(0)'", 2),
+    ):
+        assert check(sxwam)[0]
+        assert not check(changed(sxwam, where, factor=factor))[0]
+    assert not statements.larger_gain_for_larger_n(changed(sxwam, effect=0))[0]
+    assert [one.column for one in statements.against_own_tables(paper["XWAM"])] == ["AR(0.5)"]
+
+
+def test_printed_gains_are_the_papers_quotients(paper):
+    gains = paper["sXWAM"]["gain"]
     assert gains["AR(-0.9)", 100, 0, 0.7] == pytest.approx(100 * (352.7 / 323.6 - 1))
     # Table 11's row for a shift of +1 is illegible, so this is from -1.
     assert gains["AR(-0.9)", 20, 1, 0.5] == pytest.approx(100 * (278 / 19.5 / (258.3 / 13.8) - 1))
-    assert gains["AR(0.9)", 100, 3, 0.6] == pytest.approx(
-        100 * (320.6 / 189.2 / (302.6 / 214.6) - 1)
+
+
+# The search
+
+
+def test_the_saved_search_holds_the_whole_grid_and_every_named_reading(root):
+    table = pd.read_csv(root / "data" / "search" / "hryniewicz.csv")
+    assert len(table.drop_duplicates(list(search.CHOICES))) == len(list(search.grid()))
+    named = {"main", CUT, *(reading.name for reading in readings.LITERAL_SXWAM)}
+    assert sorted(table["name"].dropna()) == sorted(named)
+
+
+def test_the_searchs_gaps_are_those_of_the_full_run(root, saved, paper):
+    table = pd.read_csv(root / "data" / "search" / "hryniewicz.csv", index_col="name")
+    for reading in (readings.MAIN, readings.EIGHT_LAGS_CUT):
+        for size, column in ((100, "gap_chosen_on"), (20, "gap_checked_on")):
+            half = paper["sXWAM"].xs(size, level="size", drop_level=False)
+            gap = typical_gap(saved("sXWAM", reading), half)
+            assert table.at[reading.name, column] == pytest.approx(gap, abs=2)
+
+
+def test_a_score_keeps_the_two_halves_of_the_tables_apart(paper):
+    before, after = (
+        search.score(readings.MAIN, printed, charts=10, seed=1)
+        for printed in (paper["sXWAM"], changed(paper["sXWAM"], "size == 20", factor=9))
     )
+    assert after["gap_chosen_on"] == pytest.approx(before["gap_chosen_on"])
+    assert after["gap_checked_on"] > before["gap_checked_on"] + 100
 
 
 # What the figures draw
@@ -282,63 +338,46 @@ def printed_row(printed, item, row):
     )
 
 
-TABLE7 = [
-    ("table9", "shift=0") if name == "AR(0)" else ("table7", name) for name in layout.PROCESSES
+TABLE8 = [
+    ("table10", "shift=0") if name == "AR(0)" else ("table8", name) for name in layout.PROCESSES
 ]
 XWAM_ROWS = [
     ("table5", "shift=0"),
-    ("table5", "shift=1"),
+    ("table5", "shift=2"),
     ("table6", "shift=0"),
     ("table6", "shift=3"),
 ]
-DEPARTED = "Ours, with three departures"
 
 
 @pytest.mark.parametrize(
-    ("figure", "lines", "label", "reading"),
+    ("figure", "lines", "reading"),
     [
-        ("arl_by_weight", [("table8", name) for name in layout.PROCESSES], DEPARTED, CUT),
-        ("arl_by_weight_n20", TABLE7, DEPARTED, CUT),
-        ("xwam_by_weight", XWAM_ROWS, "Ours, with five templates", FIVE),
+        ("arl_by_weight", TABLE8, CUT),
+        ("xwam_by_weight", XWAM_ROWS, FIVE),
     ],
 )
-def test_the_curves_in_w_are_rows_of_the_tables(
-    drawn, printed, curve, figure, lines, label, reading
-):
+def test_the_curves_in_w_are_rows_of_the_tables(drawn, printed, curve, figure, lines, reading):
     for panel, line in enumerate(lines):
-        assert_drawn(drawn, figure, panel, "Printed", layout.WEIGHTS, printed_row(printed, *line))
-        assert_drawn(drawn, figure, panel, "Ours, as described", layout.WEIGHTS, curve(*line))
-        assert_drawn(drawn, figure, panel, label, layout.WEIGHTS, curve(*line, reading))
-
-
-def change(values):
-    return 100 * (values / values[0] - 1)
-
-
-def test_the_discrimination_figure_draws_quotients_of_the_tables(drawn, printed, curve):
-    sources = {
-        "Printed": lambda *line: printed_row(printed, *line),
-        "Ours, as described": curve,
-        DEPARTED: lambda *line: curve(*line, CUT),
-    }
-    for panel in range(6):
-        item, shift = ("table11", "table12")[panel % 2], -1 if panel == 0 else 1 + panel // 2
-        for label, source in sources.items():
-            rates = source(item, "shift=0") / source(item, f"shift={shift}")
-            assert_drawn(drawn, "discrimination", panel, label, layout.WEIGHTS, change(rates))
-
-
-def test_the_three_changes_figure_draws_table_8_and_the_saved_steps(drawn, printed, curve, results):
-    for panel, process in enumerate(["AR(-0.9)", "AR(0.7,-0.9)"]):
-        steps = results("gains").query("process == @process and size == 100 and shift == 0")
         for label, arls in {
-            "Printed": printed_row(printed, "table8", process),
-            "As described": curve("table8", process),
-            "With change 1": steps.query("reading == 'averaged SDs'")["arl"].to_numpy(),
-            "With changes 1 and 2": steps.query("reading == 'eight lags'")["arl"].to_numpy(),
-            "With all three changes": curve("table8", process, CUT),
+            "Printed": printed_row(printed, *line),
+            "Main reading": curve(*line),
+            f"Best fit: {reading}": curve(*line, reading),
         }.items():
-            assert_drawn(drawn, "three_changes", panel, label, layout.WEIGHTS, change(arls))
+            assert_drawn(drawn, figure, panel, label, layout.WEIGHTS[::-1], arls[::-1])
+
+
+def test_the_opening_figure_draws_gain_against_delay(drawn, printed, results):
+    shown = [0, 2, 3, 4, 5]
+    arls = results("gains").query("chart == 'sXWAM' and process == 'AR(-0.9)'")
+    for panel, (item, size) in enumerate([("table11", 20), ("table12", 100)]):
+        rows = ("shift=0", "shift=-1" if size == 20 else "shift=1")
+        lines = {"Printed": [printed_row(printed, item, row) for row in rows]}
+        for name in (reading.name for reading in readings.LITERAL_SXWAM):
+            own = arls[(arls["reading"] == name) & (arls["size"] == size)]
+            lines[f"Literal: {name}"] = [own["arl"][own["shift"] == s].to_numpy() for s in (0, 1)]
+        for label, (quiet, delay) in lines.items():
+            x, y = delay[shown] / delay[0], 100 * (quiet[shown] / quiet[0] - 1)
+            assert_drawn(drawn, "gain_against_delay", panel, label, x, y)
 
 
 def test_the_spread_figure_draws_columns_of_tables_1_to_3(drawn, rows):
@@ -361,38 +400,3 @@ def test_the_spread_figure_draws_columns_of_tables_1_to_3(drawn, rows):
                     layout.TRAINING_SIZES,
                     values,
                 )
-
-
-def test_the_benefit_figure_draws_the_saved_changes(drawn, results):
-    changes = results("against_wider_limits")
-    for panel, (onset, shift) in enumerate([("before", 0), ("before", 2), ("during", 2)]):
-        shown = changes[(changes["onset"] == onset) & (changes["shift"] == shift)]
-        for (chart, size), part in shown.groupby(["chart", "size"]):
-            (line,) = drawn("hryniewicz", "benefit", label=f"{chart}, n = {size}", panel=panel)
-            assert line["x"] == pytest.approx((1 + part["change"] / 100).tolist(), rel=1e-4)
-
-
-def test_the_verdict_map_draws_the_ledgers_shares(drawn, main):
-    weighted = main["column"].str.startswith("w=")
-    averaged = weighted & (main["column"] != "w=1.0")
-    original = averaged & main["item"].isin(["table5", "table6"])
-    weak = averaged & (
-        main["item"].isin(["table9", "table10"])
-        | main["row"].isin(["AR(-0.5)", "AR(0)", "AR(0.5)"])
-    )
-    long = main["item"].isin(layout.SXWAM_TABLES[1::2]) | main["row"].str.fullmatch(r"n=\d{3,}")
-    parts = [~averaged & long, ~averaged & ~long, weak, averaged & ~weak & ~original, original]
-    outcomes = [
-        main["verdict"].isin(["reproduced", "close"]),
-        main["verdict"] == "inconclusive",
-        main["cause"] == "other reading",
-        main["cause"].isin(["misprint", "contradiction"]),
-        main["cause"] == "unexplained",
-    ]
-    for bars, outcome in zip(
-        drawn("hryniewicz", "verdict_map", mark="bars"), outcomes, strict=True
-    ):
-        shares = [100 * outcome[part].mean() for part in parts]
-        assert bars["width"] == pytest.approx(shares, rel=1e-4)
-    differing = [(main.loc[part, "verdict"] == "differs").mean() for part in parts]
-    assert max(differing[:3]) < 1 / 3 < min(differing[3:])

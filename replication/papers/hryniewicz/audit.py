@@ -1,13 +1,12 @@
-"""What the printed values show of themselves, and how near each reading comes to them.
+"""What the printed values show of themselves.
 
-Each function takes ledger rows. Nothing here feeds a regenerated result.
+Each function takes ledger rows of the tables. Nothing here feeds a regenerated result.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,9 +15,8 @@ from replication.checks import Floats
 from replication.papers.hryniewicz import layout
 from replication.study.causes import Evidence, place
 from replication.study.ledger import KEY
-from replication.study.verdicts import STANDARD_ERRORS
+from replication.study.verdicts import Finding, verdict
 
-AGREES = ("reproduced", "close")
 # A row is smooth if a quartic in w meets each cell within its last digit and this share of it.
 _DEGREE, _SMOOTH_WITHIN, _MOST_DROPPED = 4, 0.003, 2
 # A cell is off the curve at so many times that tolerance.
@@ -78,22 +76,7 @@ def _smooth_curve(values: Floats, tolerance: Floats) -> Floats:
     return values
 
 
-def contradictions(rows: pd.DataFrame) -> list[Evidence]:
-    """Cells that the paper's other printed numbers rule out."""
-    found = list(_impossible_medians(rows))
-    for first, second, gap in _printed_twice(rows):
-        for cell, twin in ((first, second), (second, first)):
-            # Of two values that disagree, we doubt one only if we confirm the other.
-            if twin.verdict in AGREES and cell.verdict == "differs":
-                why = (
-                    f"{place(twin.item)} prints {twin.published} for the same quantity, "
-                    f"{gap:.0f} standard errors away."
-                )
-                found.append(Evidence(cell.item, cell.row, cell.column, "contradiction", why))
-    return found
-
-
-def _impossible_medians(rows: pd.DataFrame) -> Iterator[Evidence]:
+def impossible_medians(rows: pd.DataFrame) -> Iterator[Evidence]:
     """An in-control run length is nearly geometric, so its median is ln 2 times its mean."""
     printed = rows.set_index(KEY)["published"]
     for (item, row, column), median in printed.items():
@@ -105,29 +88,32 @@ def _impossible_medians(rows: pd.DataFrame) -> Iterator[Evidence]:
                 yield Evidence(item, row, column, "contradiction", why)
 
 
-def _printed_twice(rows: pd.DataFrame) -> Iterator[tuple[Any, Any, float]]:
-    """Pairs of cells that hold one quantity in two tables and disagree, with the gap in SEs."""
-    by_quantity: dict[tuple, list[Any]] = {}
-    for cell in rows.itertuples():
-        key = layout.quantity(cell.item, cell.row, cell.column)
-        by_quantity.setdefault((key, cell.row.startswith("shift=-")), []).append(cell)
-    for cells in by_quantity.values():
-        for first, second in combinations(cells, 2):
-            if (gap := standard_errors_apart(first, second)) > STANDARD_ERRORS:
-                yield first, second, gap
+def mirror_gaps(rows: pd.DataFrame, errors: Mapping[str, Floats]) -> pd.DataFrame:
+    """By table and weight, the gap between shifts of +1 and -1 in the paper's standard errors."""
+    printed = rows.set_index(KEY)["published"].astype(float).sort_index()
+    columns = [f"w={weight:.1f}" for weight in layout.WEIGHTS]
+    gaps = {
+        place(item): abs(printed[item, "shift=1"] - printed[item, "shift=-1"])[columns] / error
+        for item, error in errors.items()
+    }
+    return pd.DataFrame(gaps)
 
 
-def standard_errors_apart(first: Any, second: Any) -> float:
-    """The gap between two printed values, in the standard errors of the paper's simulation."""
-    gap = abs(float(first.published) - float(second.published))
-    return gap / math.hypot(first.paper_se, second.paper_se)
+def within_wider_noise(rows: pd.DataFrame, charts: int) -> pd.Series:
+    """Which cells of Tables 5 to 16 would be within tolerance if the paper had so few charts."""
+    factor = math.sqrt(layout.WEIGHTED_CHARTS / charts)
+    verdicts = [
+        verdict(one.published, Finding(*key, one.reproduced, one.se, factor * one.paper_se))
+        for key, one in rows.set_index(KEY).iterrows()
+    ]
+    return pd.Series(verdicts, rows.index).isin(["reproduced", "inconclusive"])
 
 
 def evidence_table(rows: pd.DataFrame, evidence: list[Evidence]) -> pd.DataFrame:
     """Each doubted cell with its printed value, ours, and the reason for the doubt."""
     cells = rows.set_index(KEY)
     lines = {
-        f"{place(one.item)}: {one.row}, {one.column}".replace("rho", "ρ"): {
+        f"{place(one.item)}: {layout.label(one.row)}, {one.column}".replace("rho", "ρ"): {
             "Printed": cells.at[(one.item, one.row, one.column), "published"],
             "Ours": float(cells.at[(one.item, one.row, one.column), "reproduced"]),
             "Why we doubt it": one.why,
@@ -135,25 +121,3 @@ def evidence_table(rows: pd.DataFrame, evidence: list[Evidence]) -> pd.DataFrame
         for one in evidence
     }
     return pd.DataFrame.from_dict(lines, orient="index")
-
-
-def agreement(rows: pd.DataFrame) -> pd.DataFrame:
-    """For each reading, the verdicts of its cells and the size of the gaps."""
-    gaps = 100 * (rows["reproduced"].astype(float) / rows["published"].astype(float) - 1).abs()
-    verdicts = {name: rows["verdict"] == name for name in (*AGREES, "differs")}
-    by_reading = rows.assign(gap=gaps, **verdicts).groupby("reading", sort=False)
-    columns = {
-        "Cells": by_reading.size(),
-        "Reproduced": by_reading["reproduced"].sum(),
-        "Close": by_reading["close"].sum(),
-        "Differ": by_reading["differs"].sum(),
-        "Median gap, %": by_reading["gap"].median(),
-        "Largest gap, %": by_reading["gap"].max(),
-    }
-    return pd.DataFrame(columns).rename_axis(None)
-
-
-def newly_differing(rows: pd.DataFrame, reading: str) -> int:
-    """How many cells differ under a reading that do not under the main one."""
-    differs = rows.pivot(index=KEY, columns="reading", values="verdict") == "differs"
-    return int((differs[reading] & ~differs["main"]).sum())

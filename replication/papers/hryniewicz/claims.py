@@ -1,149 +1,306 @@
-"""What the paper asserts, each judged from the main reading by a rule that the notebook states."""
+"""What the paper asserts, each with one rule for its own numbers and for ours under every reading.
+
+The rules take curves: `arl`, `gain` and `gain_se` of `average_arls` for one chart and reading,
+indexed by process, training size, shift and weight.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
+from typing import TypeAlias
 
 import pandas as pd
 
-from replication.papers.hryniewicz import advice, designs, layout
+from replication.papers.hryniewicz import layout, readings
 from replication.papers.hryniewicz.single_chart import ideal_arl
-from replication.study.claims import Claim, judge
-from replication.study.verdicts import MAIN
+from replication.study.claims import Claim, Results, judge
+from replication.study.readings import Reading
+from replication.study.standard import Cases, exceeds, keeps_up, matches_effect, much_more
 
+Curves: TypeAlias = pd.DataFrame
+ByReading = Mapping[Reading, Curves]
+#: The curves of XWAM and of sXWAM.
+Pair = tuple[Curves, Curves]
+
+STRONG_NEGATIVE = "AR(-0.9)"
+ELSEWHERE = ("AR(-0.5)", "AR(0)", "AR(0.5)", "AR(0.9)")
+FIRST_ORDER = (STRONG_NEGATIVE, *ELSEWHERE)
+ORDER_FOUR = "AR(0.7,-0.9,0.1,-0.2)"
+#: The paper's two examples of XWAM, its only training size, and the weight advised for it.
+XWAM_EXAMPLES, XWAM_SIZE, XWAM_WEIGHT = ("AR(0)", "AR(0.5)"), 20, 0.5
 #: The weights at which section 4 sees fewer false alarms.
-NAMED_WEIGHTS = (0.5, 0.8)
-#: In percent: the least gain that counts at all, a small change, and a large one.
-NOTICEABLE, SMALL, LARGE = 1, 5, 10
-#: A best weight this near the advised one bears the advice out.
-NEAR = 0.2
-#: The shift at which the printed tables bear the advice out.
-ADVICE_SHIFT = 3
-#: For this case the paper advises a weight without calling it the best.
-_NO_BEST_WEIGHT = ("AR(-0.9)", 100)
-_WEAK_OR_POSITIVE = ["AR(-0.5)", "AR(0)", "AR(0.5)", "AR(0.9)"]
+NAMED_WEIGHTS = [0.8, 0.7, 0.6, 0.5]
+#: The paper does not say which shift its advice is for. Its tables bear it out for this one.
+LARGE_SHIFT = 3
+#: "Close to" a weight: the width of the paper's own range of preferable weights, 0.7 to 0.9.
+CLOSE_TO = 0.2
+#: The weight that section 4 says discriminates best. For AR(-0.9) and n = 100 it names none.
+BEST_WEIGHTS = {
+    (STRONG_NEGATIVE, 20): 0.5,
+    **dict.fromkeys(product(["AR(0.9)", ORDER_FOUR], layout.SIZES), 0.7),
+}
 
 
-def all_claims(
-    gains: pd.DataFrame, xwam: pd.DataFrame, distributions: pd.DataFrame, changes: pd.DataFrame
-) -> list[Claim]:
-    """The main claim first. `gains` holds sXWAM's under every reading, and the printed ones."""
-    return [
-        fewer_false_alarms(gains),
-        best_weight(gains),
-        little_gain_elsewhere(gains),
-        no_harm(gains),
-        short_samples(distributions),
-        original_helps(xwam),
-        original_is_better(changes),
-    ]
+def peak(curves: Curves, process: str, size: int) -> pd.Series:
+    """The row with the longest in-control ARL among the named weights."""
+    named = curves.loc[process, size, 0].loc[NAMED_WEIGHTS]
+    return named.iloc[int(named["gain"].argmax())]
 
 
-def fewer_false_alarms(gains: pd.DataFrame) -> Claim:
-    """At each training size, our best gain at the named weights is half the printed or more."""
-    rows = gains.query("process == 'AR(-0.9)' and shift == 0")
-    best = rows[rows["weight"].between(*NAMED_WEIGHTS)].groupby(["reading", "size"])["gain"].max()
-    printed, ours = best[advice.PRINTED], best[MAIN]
+def relative_arls(curves: Curves, process: str, size: int) -> pd.DataFrame:
+    """ARLs as multiples of those at w = 1, with a row for each weight and a column a shift."""
+    arls = curves.loc[process, size]["arl"].unstack("shift")
+    return arls / arls.loc[1.0]
+
+
+def is_gain(rows: pd.DataFrame | pd.Series) -> pd.Series:
+    """Whether a gain over w = 1 is noticeable and beyond its noise."""
+    return exceeds(100 + rows["gain"], 100, rows["gain_se"])
+
+
+def is_close(weight: float, advised: float) -> bool:
+    return round(abs(weight - advised), 1) <= CLOSE_TO
+
+
+def costs_of_gain(curves: Curves, printed: Curves, size: int) -> pd.DataFrame:
+    """For AR(-0.9), the delays relative to w = 1 at each named weight that gains enough."""
+    named = curves.loc[STRONG_NEGATIVE, size, 0].loc[NAMED_WEIGHTS]
+    target = peak(printed, STRONG_NEGATIVE, size)["gain"]
+    enough = is_gain(named) & matches_effect(named["gain"], target)
+    return relative_arls(curves, STRONG_NEGATIVE, size).loc[named.index[enough], 1:]
+
+
+def fewer_false_alarms(sxwam: ByReading, printed: Curves) -> Claim:
+    def rule(curves: Curves) -> Iterator[bool]:
+        for size in layout.SIZES:
+            yield keeps_up(costs_of_gain(curves, printed, size), 1).all(axis=1).any()
+
+    def gains(*sources: Curves) -> str:
+        cases = product(sources, layout.SIZES)
+        return span(peak(curves, STRONG_NEGATIVE, size)["gain"] for curves, size in cases)
+
+    def least_cost(*sources: Curves) -> str:
+        cases = product(sources, layout.SIZES)
+        delays = pd.concat(costs_of_gain(curves, printed, size)[1] for curves, size in cases)
+        return f"{delays.min() - 1:.0%}" if len(delays) else "none"
+
+    literal = _literal(sxwam)
     return judge(
-        "Averaging two models cuts false alarms under strong negative correlation",
-        ours >= printed / 2,
-        "This does not follow from the method as the paper describes it: at the paper's weights "
-        f"the time to a false alarm grows by {_span(ours)}, against {_span(printed)} in print. "
-        f"We get {_span(best[designs.EIGHT_LAGS_CUT.name])} only after three departures from the "
-        "text, which we found by search, so the authors' program may differ from it.",
+        "sXWAM cuts false alarms under strong negative correlation, at a modest cost",
+        rule,
+        sxwam,
+        printed=printed,
+        stated_in="Section 4 and Conclusions",
+        passes_if="AR(-0.9), both n. Some w from 0.5 to 0.8 lengthens the in-control ARL, by at "
+        "least half the printed gain, and the ARLs after shifts of 1, 2 and 3 by 25% at most. "
+        "The paper itself counts a gain only if detection does not worsen significantly.",
+        evidence=f"The in-control ARL gains {gains(printed)} in print, and {gains(*literal)} under "
+        "the literal readings, by a choice that the text leaves open. But the least extra delay "
+        f"that comes with such a gain, for a shift of 1, is {least_cost(*literal)}, against "
+        f"{least_cost(printed)} in print. A variant that departs from the text comes near the "
+        "printed curves.",
+        depends_on="which of many equally near models is chosen, which the paper leaves open",
     )
 
 
-def advice_checks(gains: pd.DataFrame, reading: str) -> pd.Series:
-    """By case, whether the best weight is near the advised one and gains noticeably."""
-    best = advice.best_weights(gains, ADVICE_SHIFT).loc[reading].drop(_NO_BEST_WEIGHT)
-    return ((best["best"] - best["advised"]).abs().round(1) <= NEAR) & (
-        best["best_gain"] >= NOTICEABLE
-    )
+def simpler(timings: pd.DataFrame) -> Claim:
+    """`timings` is benchmarks/results/averaging.csv."""
 
+    def rule(times: pd.DataFrame) -> pd.Series:
+        return much_more(times["xwam_ms"], times["sxwam_ms"])
 
-def best_weight(gains: pd.DataFrame) -> Claim:
-    ours, printed = advice_checks(gains, MAIN), advice_checks(gains, advice.PRINTED)
-    gain = advice.best_weights(gains, ADVICE_SHIFT).loc[MAIN, "advised_gain"].max()
+    whole = timings[timings["candidates"] == timings["candidates"].max()]
+    ratios = whole["xwam_ms"] / whole["sxwam_ms"]
     return judge(
-        "The fitted model is best given a weight of about 0.5 to 0.7 in the average",
-        ours,
-        f"With the method as described, the advised weight tells a large shift from a false alarm "
-        f"at most {gain:.0f}% better than no averaging. A weight near it is the best, and gains "
-        f"{NOTICEABLE}% or more, in {ours.sum()} of our {len(ours)} cases and in {printed.sum()} "
-        "of the printed ones.",
+        "sXWAM is much simpler to design than XWAM",
+        rule,
+        {readings.SAME_CANDIDATES: whole},
+        stated_in="Abstract",
+        passes_if="The whole bank as candidates, both n. XWAM's design takes at least twice the "
+        "CPU time.",
+        evidence=f"On the same {whole['candidates'].max():,} candidates, XWAM's design takes "
+        f"{ratios.min():,.0f} to {ratios.max():,.0f} times as long.",
     )
 
 
-def little_gain_elsewhere(gains: pd.DataFrame) -> Claim:
-    """For each process and size, no weight moves the in-control ARL by more than a little."""
-    rows = gains[(gains["reading"] == MAIN) & gains["process"].isin(_WEAK_OR_POSITIVE)]
-    in_control = rows[rows["shift"] == 0]
-    largest = in_control["gain"].abs().groupby([in_control["process"], in_control["size"]]).max()
+def sometimes_as_good(pairs: Mapping[Reading, Pair]) -> Claim:
+    def rule(pair: Pair) -> Iterator[bool]:
+        for process in FIRST_ORDER:
+            xwam, sxwam = (one.loc[process, XWAM_SIZE]["arl"].unstack("shift") for one in pair)
+            original, simple = xwam.loc[XWAM_WEIGHT], sxwam.loc[NAMED_WEIGHTS]
+            # Without a gain of its own, the plain chart would pass wherever XWAM does little.
+            helps = is_gain(pair[1].loc[process, XWAM_SIZE, 0].loc[NAMED_WEIGHTS])
+            as_quiet = keeps_up(original[0], simple[0])
+            as_fast = keeps_up(simple.loc[:, 1:], original.loc[1:]).all(axis=1)
+            yield (helps & as_quiet & as_fast).any()
+
+    literal = _literal(pairs)
     return judge(
-        "Averaging two models gains little under moderate or positive correlation",
-        largest <= SMALL,
-        f"No weight changes the time to a false alarm by more than {largest.max():.1f}%.",
+        "In some cases sXWAM is about as good as XWAM",
+        rule,
+        pairs,
+        cases=Cases.SOME,
+        stated_in="Abstract",
+        passes_if="The five AR(1) processes, n = 20. At some w from 0.5 to 0.8, sXWAM lengthens "
+        "the in-control ARL, and none of its four ARLs is over 25% worse than XWAM's at w = 0.5.",
+        evidence=f"It is so for at least one process under {sum(any(rule(p)) for p in literal)} "
+        f"of {len(literal)} literal readings. The paper prints no XWAM for the case that it means.",
+        depends_on="how each chart finds its alternatives",
     )
 
 
-def no_harm(gains: pd.DataFrame) -> Claim:
-    """For each size and shift, no weight lengthens the delay by more than a little."""
-    rows = gains[(gains["reading"] == MAIN) & (gains["process"] == "AR(0)") & (gains["shift"] > 0)]
-    delays = rows.pivot(index="weight", columns=["size", "shift"], values="arl")
-    slower = 100 * (delays.max() / delays.loc[1.0] - 1)
+def little_gain_elsewhere(sxwam: ByReading, printed: Curves) -> Claim:
+    def rule(curves: Curves) -> Iterator[bool]:
+        for process, size in product(ELSEWHERE, layout.SIZES):
+            here, there = peak(curves, process, size), peak(curves, STRONG_NEGATIVE, size)
+            noise = (here["gain_se"] ** 2 + there["gain_se"] ** 2) ** 0.5
+            smaller = exceeds(there["gain"], max(here["gain"], 0), noise)
+            yield smaller and keeps_up(100 + here["gain"], 100)
+
+    def gains(*sources: Curves) -> str:
+        return span(peak(*case)["gain"] for case in product(sources, ELSEWHERE, layout.SIZES))
+
     return judge(
-        "Averaging two models does not slow detection on independent data",
-        slower <= SMALL,
-        f"No weight lengthens the time to detect a shift by more than {slower.max():.1f}%. "
-        "That is with alternatives of at most the fitted order, which is our choice.",
+        "sXWAM gains less, and little, under moderate or positive correlation",
+        rule,
+        sxwam,
+        printed=printed,
+        stated_in="Conclusions",
+        passes_if="AR(-0.5), AR(0), AR(0.5) and AR(0.9), both n. The largest gain in the "
+        "in-control ARL for w from 0.5 to 0.8 is at most 25%, and AR(-0.9) has a larger one.",
+        evidence=f"There the in-control ARL gains {gains(printed)} in print, "
+        f"{gains(*_literal(sxwam))} under the literal readings, and "
+        f"{gains(sxwam[readings.MAIN])} under our main one.",
+        depends_on="how the alternative is chosen",
     )
 
 
-def short_samples(distributions: pd.DataFrame) -> Claim:
-    """For each process, the median chart from 20 observations has under half the nominal ARL."""
-    rows = distributions[
-        (distributions["reading"] == MAIN) & (distributions["cap"] == layout.LONG_CAP)
-    ]
-    medians = rows.query("chart == 'residuals' and size == 20 and statistic == 'MedARL'")["value"]
-    nominal = ideal_arl(layout.LONG_CAP)
+def original_is_better(pairs: Mapping[Reading, Pair], printed: Pair) -> Claim:
+    def gains(pair: Pair) -> Iterator[tuple[pd.Series, float]]:
+        for process in ELSEWHERE:
+            case = (process, XWAM_SIZE, LARGE_SHIFT)
+            if all(case in curves.index for curves in pair):
+                simple = pair[1].loc[case].loc[NAMED_WEIGHTS, "gain"].max()
+                yield pair[0].loc[case].loc[XWAM_WEIGHT], simple
+
+    def rule(pair: Pair) -> Iterator[bool]:
+        for original, simple in gains(pair):
+            yield is_gain(original) and much_more(original["gain"], simple)
+
+    literal = [found for pair in _literal(pairs) for found in gains(pair)]
     return judge(
-        "A chart fitted to few observations usually gives too many false alarms",
-        medians < nominal / 2,
-        "Trained on 20 observations, the median chart gives a false alarm every "
-        f"{medians.min():.0f} to {medians.max():.0f} observations, depending on the process, "
-        f"instead of every {nominal:.0f}.",
+        "XWAM does much better than sXWAM under moderate or positive correlation",
+        rule,
+        pairs,
+        printed=printed,
+        stated_in="Conclusions",
+        passes_if="The same four processes, n = 20; the paper prints both charts only for AR(0). "
+        "At w = 0.5 XWAM raises the discrimination rate for a shift of 3, by at least twice as "
+        "much as sXWAM does at any w from 0.5 to 0.8.",
+        evidence="Under the literal readings the discrimination rate gains "
+        f"{span(original['gain'] for original, _ in literal)} with XWAM, and "
+        f"{span(simple for _, simple in literal)} with sXWAM.",
+        depends_on="how each chart finds its alternatives",
     )
 
 
-def original_helps(xwam: pd.DataFrame) -> Claim:
-    """For each process, w = 0.5 delays false alarms, and a large shift by a little at most."""
-    arls = xwam[xwam["reading"] == MAIN].pivot(
-        index="process", columns=["weight", "shift"], values="arl"
-    )
-    change = 100 * (arls[0.5] / arls[1.0] - 1)
+def best_weight(sxwam: ByReading, printed: Curves) -> Claim:
+    def rule(curves: Curves) -> Iterator[bool]:
+        for (process, size), advised in BEST_WEIGHTS.items():
+            rates = curves.loc[process, size, LARGE_SHIFT]
+            weight = float(rates["gain"].idxmax())
+            # The size of the gain is the main claim's matter; here it need only not be noise.
+            is_real = exceeds(rates.at[weight, "gain"], 0, rates.at[weight, "gain_se"])
+            yield is_real and is_close(weight, advised)
+
+    passes = [sum(rule(curves)) for curves in _literal(sxwam)]
     return judge(
-        "Averaging several models cuts false alarms and still finds large shifts",
-        (change[0] > SMALL) & (change[3] <= SMALL),
-        "In the paper's two examples of XWAM, the time to a false alarm grows by "
-        f"{_span(change[0])}, and the time to detect a large shift changes by "
-        f"{' and '.join(f'{value:+.0f}%' for value in change[3])}. "
-        "The models that we average are our own choice.",
+        "sXWAM discriminates best at a weight near 0.5 or 0.7, by process",
+        rule,
+        sxwam,
+        printed=printed,
+        stated_in="Section 4",
+        passes_if="AR(-0.9) with n = 20 (0.5); AR(0.9) and the AR(4), both n (0.7, or up to 0.9). "
+        "The discrimination rate for a shift of 3 is highest within 0.2 of that weight, and "
+        "there is above its value at w = 1 beyond noise, by however little.",
+        evidence=f"It does in {sum(rule(printed))} of {len(BEST_WEIGHTS)} printed cases, and in "
+        f"{min(passes)} to {max(passes)} under the literal readings.",
+        depends_on="how the alternative is chosen",
     )
 
 
-def original_is_better(changes: pd.DataFrame) -> Claim:
-    """For each process and size, XWAM is much the faster at an equal rate of false alarms."""
-    rows = changes[changes["process"].isin(_WEAK_OR_POSITIVE)].query(
-        "onset == 'before' and shift == 2"
-    )
-    delays = 100 + rows.pivot(index=["process", "size"], columns="chart", values="change")
-    sooner = 100 * (1 - delays["XWAM"] / delays["sXWAM"])
+def original_helps(xwam: ByReading, printed: Curves) -> Claim:
+    def in_control(curves: Curves, process: str) -> pd.Series:
+        return curves.loc[process, XWAM_SIZE, 0].loc[XWAM_WEIGHT]
+
+    def rule(curves: Curves) -> Iterator[bool]:
+        for process in XWAM_EXAMPLES:
+            ours, theirs = in_control(curves, process), in_control(printed, process)
+            delays = relative_arls(curves, process, XWAM_SIZE).loc[XWAM_WEIGHT].loc[2:]
+            gains_enough = is_gain(ours) and matches_effect(ours["gain"], theirs["gain"])
+            yield gains_enough and keeps_up(delays, 1).all()
+
+    def gains(*sources: Curves) -> str:
+        return span(in_control(*case)["gain"] for case in product(sources, XWAM_EXAMPLES))
+
     return judge(
-        "Several models do much better than two under moderate or positive correlation",
-        sooner >= LARGE,
-        f"At an equal rate of false alarms, XWAM finds a shift at least {LARGE}% sooner than sXWAM "
-        f"in {(sooner >= LARGE).sum()} of {len(sooner)} cases, and at least {LARGE}% later in "
-        f"{(sooner <= -LARGE).sum()}. The paper does not list its models, so these are ours.",
+        "XWAM cuts false alarms and still finds large shifts",
+        rule,
+        xwam,
+        printed=printed,
+        stated_in="Section 3",
+        passes_if="AR(0) and AR(0.5), n = 20, w = 0.5. The in-control ARL grows, by at least half "
+        "the printed gain, and the ARL for shifts of 2 and 3 by 25% at most.",
+        evidence=f"The in-control ARL gains {gains(printed)} in print, {gains(*_literal(xwam))} "
+        f"under the literal readings, and {gains(xwam[readings.MAIN])} under our main one. "
+        "The paper does not list its candidates, so they are ours.",
+        depends_on="how a long template is compared with the sample",
     )
 
 
-def _span(percentages: pd.Series) -> str:
-    low, high = f"{percentages.min():.0f}%", f"{percentages.max():.0f}%"
-    return low if low == high else f"{low} to {high}"
+def short_samples(rows: pd.DataFrame) -> Claim:
+    """`rows` are those of Table 4 in the ledger, under every reading."""
+    nominal = ideal_arl(layout.SHORT_CAP)
+
+    def rule(cells: pd.DataFrame) -> pd.Series:
+        return exceeds(nominal, cells["reproduced"], cells["se"])
+
+    means = rows[rows["column"].str.endswith("AvgARL")].astype({"reproduced": float, "se": float})
+    found = {
+        reading: means[means["reading"] == reading.name]
+        for reading in (readings.MAIN_PLAIN, readings.WIDE_START)
+    }
+    main = found[readings.MAIN_PLAIN]
+    return judge(
+        "A residual chart fitted to a short sample gives too many false alarms",
+        rule,
+        found,
+        printed=main.assign(reproduced=main["published"].astype(float), se=main["paper_se"]),
+        stated_in="Abstract and Section 3",
+        passes_if="The ten averages of Table 4. A chart with known parameters has the longer "
+        "in-control ARL.",
+        evidence="With 20 to 100 training observations and runs stopped at 1,000, the in-control "
+        f"ARL averages {main['reproduced'].min():.0f} to {main['reproduced'].max():.0f}, "
+        f"against {nominal:.0f} with known parameters.",
+    )
+
+
+def paired(xwam: ByReading, sxwam: ByReading) -> dict[Reading, Pair]:
+    """Both charts under each reading. A literal reading of one takes the plainest of the other."""
+    partners: dict[Reading, tuple[Reading, Reading]] = {
+        readings.MAIN: (readings.MAIN, readings.MAIN),
+        **{one: (readings.LONG_TEMPLATE, one) for one in readings.LITERAL_SXWAM},
+        readings.TEMPLATE_IN_PIECES: (readings.TEMPLATE_IN_PIECES, readings.SHORTEST_TIE),
+        readings.EIGHT_LAGS_CUT: (readings.FIVE_TEMPLATES, readings.EIGHT_LAGS_CUT),
+    }
+    return {name: (xwam[first], sxwam[second]) for name, (first, second) in partners.items()}
+
+
+def _literal(results: Mapping[Reading, Results]) -> list[Results]:
+    return [found for reading, found in results.items() if reading.follows_text]
+
+
+def span(percentages: Iterable[float]) -> str:
+    """The range of some percentages, in words."""
+    whole = [round(value) for value in percentages]
+    low, high = min(whole), max(whole)
+    return f"{low}%" if low == high else f"{low}% to {high}%"

@@ -14,11 +14,14 @@ from replication.papers.hryniewicz import layout, single_chart
 from replication.papers.hryniewicz._fitting_kernels import ar1_summaries
 from replication.papers.hryniewicz.fitting import Samples
 from replication.papers.hryniewicz.layout import LONG_CAP, SHORT_CAP
+from replication.papers.hryniewicz.readings import WIDE_START as WIDE_READING
 from replication.simulation import in_chunks
 from replication.study.verdicts import MAIN
 
 #: The other reading of Tables 2 to 4: see `training_samples` and `wide_start_charts`.
-WIDE_START = "wide start"
+WIDE_START = WIDE_READING.name
+# One observation hardly matters in a longer sample.
+_LONGEST_WIDE_START = 100
 _CHUNK = 1000
 # Bins are this wide, relative to the values in them.
 _BIN = 2e-4
@@ -152,7 +155,8 @@ def _true_run_lengths(
         builders["residuals"] = (
             single_chart.wide_start_charts if wide else single_chart.plain_charts
         )
-        for chart, samples in product(builders, training_samples(noise, rho, sizes, reading)):
+        used = [size for size in sizes if not wide or size <= _LONGEST_WIDE_START]
+        for chart, samples in product(builders, training_samples(noise, rho, used, reading)):
             charts = builders[chart](samples)
             hazard = single_chart.hazards(rho, charts, samples.size, pools[rho], generator)
             curtailed = rho > 0 and samples.size in layout.CURTAILED_SIZES

@@ -32,6 +32,7 @@ PROCESSES: dict[str, Process] = {
 
 #: Tables of the in-control ARL of every process, by training size.
 IN_CONTROL_TABLES = {"table7": 20, "table8": 100}
+SIZES = tuple(IN_CONTROL_TABLES.values())
 #: Tables of ARL by shift and weight: the chart, the process and the training size.
 SHIFT_TABLES = {
     "table5": ("XWAM", "AR(0)", 20),
@@ -45,7 +46,10 @@ SHIFT_TABLES = {
     "table15": ("sXWAM", "AR(0.7,-0.9,0.1,-0.2)", 20),
     "table16": ("sXWAM", "AR(0.7,-0.9,0.1,-0.2)", 100),
 }
+DISTRIBUTION_TABLES = [f"table{number}" for number in range(1, 5)]
+XWAM_TABLES = ["table5", "table6"]
 SXWAM_TABLES = [f"table{number}" for number in range(7, 17)]
+TABLES = [*DISTRIBUTION_TABLES, *XWAM_TABLES, *SXWAM_TABLES]
 
 
 def weighted_setting(item: str, row: str) -> tuple[str, str, int, int]:
@@ -60,26 +64,14 @@ def training_size(row: str) -> int:
     return int(row.removeprefix("n="))
 
 
-def quantity(item: str, row: str, column: str) -> tuple:
-    """What a cell estimates, which is the same for cells that must be equal but for noise.
-
-    Those are the two signs of a shift, and the plain residual chart wherever it is printed.
-    """
-    if is_weighted(item):
-        chart, *setting = weighted_setting(item, row)
-        return ("plain", *setting) if column == "w=1.0" else (chart, *setting, column)
-    subject, statistic = column.split()
-    if item == "table4" and statistic == "AvgARL":
-        return "plain", f"AR({subject.removeprefix('rho=')})", training_size(row), 0
-    return item, row, column
-
-
 def is_weighted(item: str) -> bool:
     return item in IN_CONTROL_TABLES or item in SHIFT_TABLES
 
 
 def group(item: str) -> str:
     """The line of the summary to which a table belongs."""
+    if not item.startswith("table"):
+        return "Statements in words"
     if not is_weighted(item):
         return "Tables 1–4: the cost of estimating a chart"
     if item in IN_CONTROL_TABLES:
@@ -106,6 +98,6 @@ def caption(item: str) -> str:
     return f"{item.replace('table', 'Table ')}. {subject}"
 
 
-def heading(column: str) -> str:
-    """The name of a column, on two lines if it has two parts."""
-    return column.replace("rho", "ρ").replace(" ", "\n")
+def label(key: str) -> str:
+    """A row or column of the ledger for a reader; a column with two parts takes two lines."""
+    return key.replace("rho", "ρ").replace(" ", "\n").replace("shift=", "shift = ")

@@ -21,11 +21,13 @@ from replication.models.yule_walker import (
 )
 from replication.papers.hryniewicz import layout
 from replication.papers.hryniewicz._kernels import shared_run_lengths
-from replication.papers.hryniewicz.designs import MAIN, AveragingReading, Charts, design
+from replication.papers.hryniewicz.designs import Charts, design
 from replication.papers.hryniewicz.layout import LIMIT, PROCESSES, SHIFTS, WEIGHTS, Process
+from replication.papers.hryniewicz.readings import MAIN, AveragingReading
 from replication.simulation import in_chunks
 
 _CHUNK = 2000
+_MIRROR_RUNS = 8
 
 
 def run_lengths(
@@ -41,7 +43,7 @@ def run_lengths(
 ) -> Floats:
     """Run lengths by chart, run, shift and weight. A run is shifted from its first observation.
 
-    It is a new series, or continues the four values in `past[chart, run]`, latest first.
+    It continues four stationary values, or those in `past[chart, run]`, latest first.
     """
     coefficients = padded(np.array(process, dtype=float))
     if past is None:
@@ -140,24 +142,31 @@ def _sums(
     return np.vstack([means.sum(axis=0), within.sum(axis=0), means.T @ means])
 
 
-def alternative_excess(
-    process: str, size: int, reading: AveragingReading, *, charts: int, seed: int
-) -> float:
-    """By how many percent, on average, sXWAM's alternative has the larger training residual SD."""
-    task = partial(_sd_ratios, PROCESSES[process], size, reading)
-    label = f"hryniewicz excess {process} {size}"
-    return 100 * (
-        sum(in_chunks(task, charts, seed=seed, label=label, chunk_size=_CHUNK)) / charts - 1
-    )
+def mirror_errors(
+    chart: str, process: str, size: int, reading: AveragingReading, *, charts: int, seed: int
+) -> Floats:
+    """By weight, the paper's standard error of the ARL at a shift of +1 less that at -1.
+
+    The two share their charts, and a centre line that is too high delays one and hastens the other.
+    """
+    task = partial(_mirror_sum, chart, PROCESSES[process], size, reading)
+    label = f"hryniewicz mirror {chart} {process} {size}"
+    sums = sum(in_chunks(task, charts, seed=seed, label=label, chunk_size=_CHUNK))
+    return np.sqrt(np.asarray(sums) / charts / layout.WEIGHTED_CHARTS)
 
 
-def _sd_ratios(
+def _mirror_sum(
+    chart: str,
     process: Process,
     size: int,
     reading: AveragingReading,
     count: int,
     generator: np.random.Generator,
-) -> float:
+) -> Floats:
     samples = stationary_series(process, size, count, generator)
-    own, alternative = design("sXWAM", samples, np.array([1.0, 0.0]), reading, generator).sigma
-    return float((alternative / own).sum())
+    charts = design(chart, samples, WEIGHTS, reading, generator)
+    lengths = run_lengths(process, charts, _MIRROR_RUNS, generator, shifts=[1, -1])
+    gaps = lengths[:, :, 0] - lengths[:, :, 1]
+    # The mean gap is zero by symmetry. Our runs' noise is taken out, and the paper's put in.
+    noise = gaps.var(axis=1, ddof=1) * (1 / _MIRROR_RUNS - 1 / layout.PAPER_RUNS)
+    return (gaps.mean(axis=1) ** 2 - noise).sum(axis=0)
