@@ -37,8 +37,8 @@ stages:
     cmd: ${run} comparison
     params: [comparison]
     deps: [
-      notebooks/comparison.py, replication/papers/comparison, replication/charts/catalogue.py,
-      replication/charts/tuning.py, data/library.sha256,
+      notebooks/comparison.py, replication/papers/comparison, replication/automatic,
+      replication/charts/catalogue.py, replication/charts/tuning.py, data/library.sha256,
     ]
     outs:
       - notebooks/comparison.ipynb: {cache: false}
@@ -66,7 +66,7 @@ stages:
       deps: [
         "notebooks/course/${key}.py", "${item.data}", "${item.also}", data/library.sha256,
         replication/charts, replication/course/classroom.py, replication/course/plant.py,
-        replication/events,
+        replication/automatic, replication/events,
       ]
       outs:
         - notebooks/course/${key}.ipynb: {cache: false}

@@ -21,7 +21,7 @@ AUTOMATIC = "auto"
 FROZEN_CHOICE = "bic"
 #: By the name that a user types.
 MODELS = {
-    AUTOMATIC: Entry("replication.models.self_starting.model", "SelfStarting"),
+    AUTOMATIC: Entry("replication.automatic.model", "SelfStarting"),
     "independent": Entry("replication.models.autoregression", "AR"),
     "ar": Entry("replication.models.autoregression", "AR"),
     "ima": Entry("replication.models.ima", "IMA"),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from replication.automatic.model import SelfStarting
 from replication.charts.calendar import UNITS, Calendar
 from replication.charts.diagnostics import ChartWarning
 from replication.charts.result import Monitoring
@@ -17,7 +18,6 @@ from replication.checks import Floats, as_series, check_count
 from replication.events.evidence import Evidence
 from replication.events.stuck import Repeats, stuck_since
 from replication.models.base import Forecasts, Model
-from replication.models.self_starting.model import SelfStarting
 from replication.schemes import Scheme
 from replication.support.spacing import as_dates, starts_after_gap
 

@@ -6,10 +6,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from replication.charts.learning_guarantee import stand_in_scores
+from replication.automatic.guarantee import stand_in_scores
+from replication.automatic.model import SelfStarting
 from replication.checks import Floats, check_count, check_number
 from replication.models.base import Model
-from replication.models.self_starting.model import SelfStarting
 from replication.runlength.peaks import arl_curve, scheme_peaks
 from replication.schemes import Scheme
 from replication.simulation import random_stream

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from replication.automatic.model import ScoredForecasts
 from replication.charts.calendar import Calendar
 from replication.charts.chart import Chart
 from replication.charts.diagnostics import GROSS_OUTLIER, ChartWarning
@@ -17,7 +18,6 @@ from replication.checks import Floats
 from replication.events.event import SPIKE, STEP, STUCK, Event
 from replication.events.screening import Screening, screen
 from replication.events.wording import Label, foremost, headline
-from replication.models.self_starting.model import ScoredForecasts
 from replication.schemes import SIDES
 from replication.support.spacing import as_dates
 

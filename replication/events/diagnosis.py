@@ -6,13 +6,13 @@ from dataclasses import fields, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from replication.automatic.model import SelfStarting
 from replication.checks import Floats
 from replication.events.event import Event
 from replication.events.window import Upset, Window
 from replication.models.base import Forecasts, Integers, Model
 from replication.models.holt_winters import HoltWinters, RobustHoltWinters
 from replication.models.ima import IMA
-from replication.models.self_starting.model import SelfStarting
 from replication.shifts import MeanPath
 
 #: An alarm is explained from so many readings before it, and after it.

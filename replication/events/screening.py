@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from replication.automatic.start import first_look, repeat_counts
 from replication.checks import Floats, as_training
 from replication.events.event import STEP, Event
 from replication.events.search import FEWEST_TO_SEARCH, search
 from replication.events.stuck import rows_of, stuck_anywhere
 from replication.models.base import Integers
-from replication.models.self_starting.start import first_look, repeat_counts
 
 
 class Screening(NamedTuple):

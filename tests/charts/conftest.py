@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import replication as spc
-from replication.models.self_starting.model import SelfStarting
+from replication.automatic.model import SelfStarting
 
 FITS = {
     "auto": SelfStarting.fit,

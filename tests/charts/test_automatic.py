@@ -9,8 +9,8 @@ import pytest
 from scipy.signal import lfilter
 
 import replication as spc
+from replication.automatic.guarantee import stand_in_scores
 from replication.charts.calendar import Calendar
-from replication.charts.learning_guarantee import stand_in_scores
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::replication.ChartWarning", "ignore::replication.FileWarning"

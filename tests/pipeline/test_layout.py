@@ -17,6 +17,7 @@ LAYERS = [
     {"shifts", "simulation", "files", "examples"},
     {"schemes"},
     {"models", "runlength"},
+    {"automatic"},
     {"events"},
     {"charts", "study"},
     {f"papers.{paper.name}" for paper in papers(ROOT)},

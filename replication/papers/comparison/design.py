@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import replication as spc
+from replication.automatic.model import SelfStarting
 from replication.checks import Floats
-from replication.models.self_starting.model import SelfStarting
 from replication.papers.comparison.raw import Raw, fit_moving_range
 from replication.simulation import random_stream
 

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 import replication as spc
+from replication.automatic.model import SelfStarting
 from replication.checks import Floats, check_count, check_number
-from replication.models.self_starting.model import SelfStarting
 from replication.papers.comparison.automatic import own_schemes
 from replication.papers.comparison.design import (
     AUTOMATIC,

@@ -8,8 +8,8 @@ import pytest
 from scipy.signal import lfilter
 
 import replication as spc
-from replication.models.self_starting import model as module
-from replication.models.self_starting.model import SelfStarting
+from replication.automatic import model as module
+from replication.automatic.model import SelfStarting
 
 TIME = np.arange(500)
 CUSUM = spc.Cusum(1.0, 2.516)

@@ -13,9 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from replication.checks import Floats
-from replication.jit.compiled import kernel
-from replication.models.self_starting.candidates import (
+from replication.automatic.candidates import (
     CONSTANT,
     COUNT,
     DYNAMIC,
@@ -25,6 +23,8 @@ from replication.models.self_starting.candidates import (
     MOST_FREE,
     TIME,
 )
+from replication.checks import Floats
+from replication.jit.compiled import kernel
 
 LEARN, FIXED, SIMULATE = range(3)
 #: The rows of the output. SCORE would be N(0, 1) if the errors were normal; LEARNT is the score of

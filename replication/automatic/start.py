@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from replication.automatic.season import Season, find_season, fit_profile
 from replication.checks import Floats, check_scale
-from replication.models.self_starting.season import Season, find_season, fit_profile
 
 _LONGEST_LOOK = 5000
 _FEWEST_FOR_A_SEASON = 16

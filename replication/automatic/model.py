@@ -9,12 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from replication.automatic import _kernels as kernels
+from replication.automatic import candidates, persistence, shape
+from replication.automatic.season import waves
+from replication.automatic.start import first_look, repeat_counts
 from replication.checks import Floats, as_series, as_training, check_count, check_number
 from replication.models.base import Forecasts, Integers, M_co, Model
-from replication.models.self_starting import _kernels as kernels
-from replication.models.self_starting import candidates, persistence, shape
-from replication.models.self_starting.season import waves
-from replication.models.self_starting.start import first_look, repeat_counts
 from replication.shifts import MeanPath
 
 FEWEST_TO_TRAIN = 10

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 from scipy.signal import lfilter
 
-from replication.models.self_starting import _kernels as kernels
-from replication.models.self_starting import candidates, persistence, shape
-from replication.models.self_starting.model import SelfStarting
+from replication.automatic import _kernels as kernels
+from replication.automatic import candidates, persistence, shape
+from replication.automatic.model import SelfStarting
 
 BANK = candidates.TABLE[0]
 
