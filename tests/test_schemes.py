@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from replication import Cusum, Ewma, LikelihoodRatio, Shewhart, run_length
+from replication.schemes.compiled import CompiledScheme
 from replication.simulation import random_stream
 
 SCHEMES = [Shewhart(2.0), Cusum(0.25, 2.5), Ewma(0.2, 0.7), LikelihoodRatio(4, 0.8, 2.2)]
@@ -88,3 +89,31 @@ def test_the_textbook_multiple_is_in_long_run_sds():
 def test_nonsense_is_refused(attempt, message):
     with pytest.raises((TypeError, ValueError), match=message):
         attempt()
+
+
+def test_a_subclass_may_use_the_underscored_names_of_the_released_manual():
+    @dataclasses.dataclass(frozen=True)
+    class HalfK(Cusum):
+        _TWO_LINES = False
+
+        def _recursion(self):
+            advance, constants, size = super()._recursion()
+            return advance, constants / 2, size
+
+        @classmethod
+        def _candidates(cls, response, shewhart_limit, sided):
+            return super()._candidates(response, shewhart_limit, sided)[:1]
+
+    found, wanted = HalfK(1.0, 3.0).scan(ERRORS), Cusum(0.5, 3.0).scan(ERRORS)
+    np.testing.assert_array_equal(found.alarms, wanted.alarms)
+    assert found.statistic.shape == (ERRORS.size, 1)
+    assert HalfK.tuning_candidates(None, 3.0, "two") == [HalfK(0.25)]
+    assert HalfK(1.0, 3.0)._required_limit() == 3.0
+
+
+def test_a_former_name_is_enough_for_an_abstract_method():
+    class Plain(CompiledScheme):
+        def _recursion(self):
+            return Shewhart().recursion()
+
+    assert Plain(2.0).scan([1.0, 3.0]).alarms.tolist() == [False, True]

@@ -67,7 +67,7 @@ def guaranteed_scheme(
     if not isinstance(model, Model) or not isinstance(scheme, Scheme):
         raise TypeError("pass a fitted model and then a scheme, such as IMA.fit(x) and Cusum()")
     (limit,) = guaranteed_limits(model, [scheme], arl0, probability, resamples, seed)
-    return scheme._with_limit(limit)
+    return scheme.with_limit(limit)
 
 
 def guaranteed_limits(

@@ -37,7 +37,7 @@ def plot_monitoring(
     events: Sequence[Event],
 ) -> Figure:
     """Three panels, or two for a Shewhart scheme, whose statistic is the error itself."""
-    shewhart = scheme._runs_as(Shewhart)
+    shewhart = scheme.runs_as(Shewhart)
     # Names from a file are text: a dollar sign must not start a formula.
     with plt.rc_context({**style.RC, "text.parse_math": False, "date.converter": "concise"}):
         figure, axes = plt.subplots(
@@ -64,7 +64,7 @@ def plot_monitoring(
             axes[1].set_ylabel("Error (SDs)")
         _draw_statistic(axes[-1], x, frame, scheme)
         # Only the library's own statistics are known to be in error SDs.
-        label = "Statistic (SDs)" if scheme._compiled else "Statistic"
+        label = "Statistic (SDs)" if scheme.is_compiled else "Statistic"
         axes[-1].set_ylabel("Error (SDs)" if shewhart else label)
         axes[-1].set_title(describe(scheme), fontsize=9)
         figure.legend(loc="outside lower center", ncols=6)
@@ -157,7 +157,7 @@ def _draw_series(axes: Axes, x: np.ndarray, frame: pd.DataFrame, band: str) -> N
 
 
 def _draw_statistic(axes: Axes, x: np.ndarray, frame: pd.DataFrame, scheme: Scheme) -> None:
-    lines = frame.filter(regex="^z$" if scheme._runs_as(Shewhart) else "statistic").to_numpy()
+    lines = frame.filter(regex="^z$" if scheme.runs_as(Shewhart) else "statistic").to_numpy()
     for line in lines.T:
         _draw_points(axes, x, line, style.BLACK)
     limit = scheme.limit or 0.0

@@ -109,7 +109,7 @@ class Monitoring(Generic[Chart_co]):
         """
         forecasts, scheme = self._forecasts, self.chart.scheme
         width, sided = _GUIDE_SDS, "two"
-        if scheme._runs_as(Shewhart) and scheme.limit is not None:
+        if scheme.runs_as(Shewhart) and scheme.limit is not None:
             width, sided = scheme.limit, scheme.sided
         one_line = self._statistic.shape[1] == 1
         lines = ["statistic"] if one_line else ["statistic_upper", "statistic_lower"]

@@ -30,8 +30,8 @@ def tune(
     """
     if name not in SCHEMES:
         raise ValueError(f"there is no scheme {name!r}; choose {', '.join(SCHEMES)}")
-    shewhart_limit = Shewhart(sided=sided).design(arl0=arl0)._required_limit()
-    candidates = SCHEMES[name].load()._candidates(response, shewhart_limit, sided)
+    shewhart_limit = Shewhart(sided=sided).design(arl0=arl0).required_limit()
+    candidates = SCHEMES[name].load().tuning_candidates(response, shewhart_limit, sided)
     if brief:
         candidates = [one for one in candidates if not has_long_memory(one)] or candidates[-1:]
     designed = [candidate.design(arl0=arl0) for candidate in candidates]

@@ -153,7 +153,7 @@ def as_chain(scheme: Scheme, limit: float, lowest: float = 0.0, fineness: float 
     if isinstance(scheme, Ewma):
         gamma = float(scheme.gamma)
         high = limit / gamma
-        low = -high if two else (min(lowest, 0.0) - _DEPTH * scheme._long_run_sd()) / gamma
+        low = -high if two else (min(lowest, 0.0) - _DEPTH * scheme.long_run_sd()) / gamma
         motion, floor, sides = (1 - gamma, 0.0, low, high), SIGNALS if two else UNREACHED, 1
     elif isinstance(scheme, Cusum):
         motion, floor, sides = (1.0, float(scheme.k), 0.0, limit), SENDS_HOME, 1 + two

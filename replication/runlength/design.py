@@ -33,7 +33,7 @@ def find_limit(
     """See `Scheme.design`."""
     limit = _limit(scheme, arl0, p10, runs, seed)
     if p10 is not None:
-        _warn_of_late_alarms(scheme._with_limit(limit), p10, seed, stacklevel=4)
+        _warn_of_late_alarms(scheme.with_limit(limit), p10, seed, stacklevel=4)
     return limit
 
 
@@ -41,7 +41,7 @@ def _limit(
     scheme: Scheme, arl0: float | None, p10: float | None, runs: int | None = None, seed: int = 0
 ) -> float:
     rate = _alarm_rate(arl0, p10)
-    if not scheme._runs_as(Shewhart, Cusum, Ewma):
+    if not scheme.runs_as(Shewhart, Cusum, Ewma):
         return _simulated_limit(scheme, rate, arl0, p10, runs, seed)
     if runs is not None:
         raise ValueError(f"`runs` is for a simulation, and the limit of {scheme!r} needs none")
@@ -79,7 +79,7 @@ def _simulated_limit(
     scheme: Scheme, rate: float, arl0: float | None, p10: float | None, runs: int | None, seed: int
 ) -> float:
     # A likelihood ratio is at least the latest error, so its limit is at least Shewhart's.
-    floor = _shewhart_limit(rate, scheme.sided) if scheme._runs_as(LikelihoodRatio) else None
+    floor = _shewhart_limit(rate, scheme.sided) if scheme.runs_as(LikelihoodRatio) else None
     if arl0 is not None:
         return limit_for_arl0(scheme, arl0, runs, seed, floor)
     assert p10 is not None
@@ -136,7 +136,7 @@ def best_scheme(
         if position < 1:
             constant = min(float(f"{constant:.{digits}g}"), shewhart if family is Cusum else 1.0)
         member = family(float(constant), sided=sided)
-        return member._with_limit(_limit(member, arl0, p10))
+        return member.with_limit(_limit(member, arl0, p10))
 
     def cost(position: float) -> float:
         result = run_length(designed(position), path)
@@ -183,8 +183,8 @@ def _warn_of_late_alarms(scheme: Scheme, p10: float, seed: int, stacklevel: int)
 
 def _rough_arl0(scheme: Scheme, horizon: float, seed: int) -> float:
     """The in-control ARL. Where it is simulated, a run that outlasts the horizon makes it inf."""
-    if scheme._runs_as(Shewhart, Cusum, Ewma):
-        return as_chain(scheme, scheme._required_limit()).cold_arl(0.0)
+    if scheme.runs_as(Shewhart, Cusum, Ewma):
+        return as_chain(scheme, scheme.required_limit()).cold_arl(0.0)
     steps = min(math.ceil(horizon), _CHECK_HORIZON)
     lengths = simulate_runs(scheme, runs=_CHECK_RUNS, seed=seed, horizon=steps).lengths
     return float(lengths.mean()) if lengths.max() <= steps else math.inf
@@ -225,7 +225,7 @@ def _cusum_guess(k: float, one_sided_arl: float) -> tuple[float, float]:
 
 def _ewma_guess(scheme: Ewma, rate: float, p10: float | None) -> tuple[float, float]:
     """Shewhart's limit for the fewer independent looks that smoothing leaves, and the slope."""
-    gamma, sd = scheme.gamma, scheme._long_run_sd()
+    gamma, sd = scheme.gamma, scheme.long_run_sd()
     looks = -math.expm1(-5 * gamma)
     if p10 is not None:
         looks, sd = max(looks, 0.2), sd * math.sqrt(1 - (1 - gamma) ** 20)

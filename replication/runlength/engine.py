@@ -76,7 +76,7 @@ def run_length(
         return SimulatedRunLength(chunks)
     if method is not None and method != "numerical":
         raise ValueError(f"method must be 'numerical' or 'simulation', not {method!r}")
-    if not numerical and not scheme._runs_as(Cusum, Ewma, Shewhart):
+    if not numerical and not scheme.runs_as(Cusum, Ewma, Shewhart):
         raise ValueError(f"{scheme!r} has no numerical run length; use method='simulation'")
     if runs is not None:
         raise ValueError("`runs` is for a simulation; add method='simulation', or leave it out")
@@ -85,7 +85,7 @@ def run_length(
     if warm:
         raise ValueError("a warm start with a changed sd is not numerical; use method='simulation'")
     # These statistics scale with the errors, so everything can be counted in the new SD.
-    scaled, path = scheme._with_limit(scheme._required_limit() / sd), as_mean_path(mean)
+    scaled, path = scheme.with_limit(scheme.required_limit() / sd), as_mean_path(mean)
     if isinstance(scaled, Cusum):
         scaled = replace(scaled, k=scaled.k / sd)
     return numerical_run_length(scaled, MeanPath(path.transient / sd, path.settled / sd))
@@ -105,7 +105,7 @@ def numerical_run_length(
     lowest = 0.0
     if scheme.sided != "two" and isinstance(scheme, Ewma):
         lowest = _lowest_mean(scheme, MeanPath(transient, settled))
-    chain = as_chain(scheme, scheme._required_limit(), lowest, fineness)
+    chain = as_chain(scheme, scheme.required_limit(), lowest, fineness)
     return NumericalRunLength(chain, transient, settled, warm)
 
 

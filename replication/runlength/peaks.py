@@ -62,7 +62,7 @@ def scheme_peaks(scheme: Scheme, errors: Floats) -> Floats:
     if not np.isfinite(errors).all():
         raise ValueError("a watched point has no forecast error; train the model on more data")
     rows = np.require(errors, dtype=float, requirements=["C", "W"])
-    lines = without_limit(scheme)._scan_rows(rows, NO_LIMIT, (), False)[0]
+    lines = without_limit(scheme).scan_rows(rows, NO_LIMIT, (), False)[0]
     high, low, side = lines[..., 0], lines[..., -1], SIDES[scheme.sided]
     return np.maximum.accumulate(
         high if side > 0 else -low if side < 0 else np.maximum(high, -low), axis=1
@@ -71,12 +71,12 @@ def scheme_peaks(scheme: Scheme, errors: Floats) -> Floats:
 
 def without_limit(scheme: Scheme) -> Scheme:
     """The scheme with its limit out of reach, provided that this leaves its statistic as it is."""
-    unlimited = scheme._with_limit(NO_LIMIT)
-    if not scheme._compiled:
+    unlimited = scheme.with_limit(NO_LIMIT)
+    if not scheme.is_compiled:
         probe = 3 * np.sin(np.arange(50.0))
         first, second = (
             twin.scan(probe, restart=False).statistic
-            for twin in (unlimited, scheme._with_limit(1.0))
+            for twin in (unlimited, scheme.with_limit(1.0))
         )
         if not np.array_equal(first, second):
             raise ValueError(

@@ -62,7 +62,7 @@ class SimulatedRunLength(RunLength):
 
 def _affordable_runs(scheme: Scheme, steps: float) -> int:
     """The default number of runs when they last about this long."""
-    return int(min(max(_USUAL_STEPS / steps / scheme._step_cost(), _FEWEST_RUNS), DEFAULT_RUNS))
+    return int(min(max(_USUAL_STEPS / steps / scheme.step_cost(), _FEWEST_RUNS), DEFAULT_RUNS))
 
 
 def _check_runs(runs: int) -> int:
@@ -83,14 +83,14 @@ def simulated_chunks(
     """Simulate runs, each to its first alarm or to `horizon`, a few thousand at a time."""
     from replication.simulation import in_chunks, random_stream
 
-    limit = scheme._required_limit()
+    limit = scheme.required_limit()
     burn_in = check_count("steps_to_warm()", scheme.steps_to_warm()) if warm else 0
     check_count("seed", seed)
 
     def chunk(count: int, generator: np.random.Generator, among: int) -> Runs:
-        steps = count * max(_MOST_STEPS / among / scheme._step_cost(), _SHORT_RUN)
+        steps = count * max(_MOST_STEPS / among / scheme.step_cost(), _SHORT_RUN)
         out = Runs(np.empty(count, np.int64), np.empty(count), np.zeros(PEAK_BINS, np.int64))
-        loops, constants, state = scheme._prepare()
+        loops, constants, state = scheme.prepare_loops()
         rule = (constants, SIDES[scheme.sided], limit, state)
         course = (path.transient, path.settled, sd, burn_in, horizon, int(steps), generator)
         if not loops.simulate(*(*rule, *course, *out)):
@@ -128,7 +128,7 @@ def simulate_runs(scheme: Scheme, path: MeanPath = IN_CONTROL, **options: Any) -
 def limit_for_p10(scheme: Scheme, p10: float, runs: int | None, seed: int) -> float:
     """The limit that this share of in-control runs pass within 10 steps."""
     if runs is None:
-        runs = 10 * DEFAULT_RUNS if scheme._compiled else 2 * DEFAULT_RUNS
+        runs = 10 * DEFAULT_RUNS if scheme.is_compiled else 2 * DEFAULT_RUNS
     if _check_runs(runs) * min(p10, 1 - p10) < 10:
         raise ValueError(f"{runs:,} runs are too few to find p10={p10:g}; raise `runs`")
     return _quantile_of_peaks(scheme, 10, 1 - p10, runs, seed)
@@ -143,7 +143,7 @@ def limit_for_arl0(
     other statistic, not even the scale is assumed.
     """
     runs = _affordable_runs(scheme, arl0) if runs is None else _check_runs(runs)
-    most = _MOST_STEPS if scheme._compiled else _MOST_STEPS / scheme._step_cost()
+    most = _MOST_STEPS if scheme.is_compiled else _MOST_STEPS / scheme.step_cost()
     if runs * arl0 > max(most, runs * _SHORT_RUN) / 2:
         raise ValueError(
             f"{runs:,} runs of {arl0:g} steps are too long to simulate; lower `runs` or arl0"
@@ -171,7 +171,7 @@ def _scouted_curve(scheme: Scheme, arl0: float, runs: int, seed: int) -> ArlCurv
 
 
 def _curve_up_to(ceiling: float, scheme: Scheme, runs: int, seed: int) -> ArlCurve:
-    chunks = simulated_chunks(scheme._with_limit(ceiling), runs=runs, seed=seed, label="design")
+    chunks = simulated_chunks(scheme.with_limit(ceiling), runs=runs, seed=seed, label="design")
     survived = np.cumsum(sum(chunk.time_at_peak for chunk in chunks))
     return ArlCurve(ceiling * np.arange(1, PEAK_BINS + 1) / PEAK_BINS, survived, runs)
 

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from replication.checks import Floats, as_series, check_number
 from replication.schemes._loops import Loops, plain_loops
 from replication.shifts import MeanPath
+from replication.support.former_names import keep_former_names
 
 Sided = Literal["two", "upper", "lower"]
 State = tuple[float, ...]
@@ -21,6 +22,11 @@ Statistic = float | tuple[float, float]
 SIDES = {"two": 0, "upper": 1, "lower": -1}
 #: A step in plain Python takes about as long as so many compiled ones.
 PLAIN_STEP_COST = 100.0
+# What a subclass that follows the manual of version 0.2 defines or calls.
+_FORMER_NAMES = {
+    name: f"_{name}"
+    for name in ("recursion", "TWO_LINES", "step_cost", "required_limit", "long_run_sd")
+} | {"tuning_candidates": "_candidates"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +78,10 @@ class Scheme(ABC):
         self.limit, self.sided = limit, sided
         self._check()
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        keep_former_names(cls, _FORMER_NAMES)
+
     def __post_init__(self) -> None:
         self._check()
 
@@ -104,7 +114,7 @@ class Scheme(ABC):
             An object with `statistic` (one row a point), `alarms` (true or false) and `state`.
         """
         rows = as_series(errors, "the errors")[None]
-        statistic, alarms, memory = self._scan_rows(rows, self._required_limit(), state, restart)
+        statistic, alarms, memory = self.scan_rows(rows, self.required_limit(), state, restart)
         return Scan(statistic[0], alarms[0], self._state_in(memory))
 
     def design(
@@ -129,7 +139,7 @@ class Scheme(ABC):
         # The one import against the grain: run lengths are built on schemes.
         from replication.runlength.design import find_limit
 
-        return self._with_limit(find_limit(self, arl0, p10, runs, seed))
+        return self.with_limit(find_limit(self, arl0, p10, runs, seed))
 
     def steps_to_warm(self) -> int:
         """Define this to have run lengths simulated from a warm start.
@@ -143,27 +153,57 @@ class Scheme(ABC):
         )
 
     @classmethod
-    def _candidates(cls, response: MeanPath, shewhart_limit: float, sided: Sided) -> list[Self]:
-        """The settings among which `monitor` chooses, for a shift with this response."""
+    def tuning_candidates(
+        cls, response: MeanPath, shewhart_limit: float, sided: Sided
+    ) -> list[Self]:
+        """Define this to have `monitor` tune the scheme to the shift.
+
+        Args:
+            response: The mean of the errors after that shift.
+            shewhart_limit: The limit of a Shewhart scheme with the same in-control ARL.
+            sided: The sides that are watched.
+
+        Returns:
+            The schemes, without limits, among which it chooses.
+        """
         return [cls(sided=sided)]
 
     @property
-    def _compiled(self) -> bool:
+    def is_compiled(self) -> bool:
         """Whether a compiled step stands in for `update`."""
         return False
 
-    def _runs_as(self, *kinds: type["Scheme"]) -> bool:
-        """Whether it is one of these, and not a subclass with an `update` of its own."""
-        return self._compiled and isinstance(self, kinds)
+    def runs_as(self, *kinds: type["Scheme"]) -> bool:
+        """Ask whether what is known of some built-in schemes holds for this one.
 
-    def _step_cost(self) -> float:
-        """The time of a step, in steps of a compiled CUSUM; it sizes the simulations."""
+        Args:
+            kinds: Their classes.
+
+        Returns:
+            Whether it is one of them, and not a subclass with an `update` of its own.
+        """
+        return self.is_compiled and isinstance(self, kinds)
+
+    def step_cost(self) -> float:
+        """Simulations are sized by this.
+
+        Returns:
+            The time of a step, in steps of a compiled CUSUM.
+        """
         return PLAIN_STEP_COST
 
-    def _prepare(
+    def prepare_loops(
         self, state: Sequence[float] = (), steps: float = math.inf
     ) -> tuple[Loops, Floats, Any]:
-        """The loops for about so many steps, their constants, and the state as they hold it."""
+        """For the library's own scans and simulations.
+
+        Args:
+            state: As in `scan`.
+            steps: About how many will be taken.
+
+        Returns:
+            The loops, their constants, and the state as they hold it.
+        """
         # The loops clear an array for a cold start, so the whole state is one entry of an array.
         memory = np.empty(1, dtype=object)
         memory[0] = tuple(state)
@@ -181,10 +221,19 @@ class Scheme(ABC):
         self._checked_update((), 0.0)
         return np.size(self.update((), 0.0)[0]) == 2
 
-    def _scan_rows(
+    def scan_rows(
         self, errors: Floats, limit: float, state: Sequence[float], restart: bool
     ) -> tuple[Floats, NDArray[np.bool_], Any]:
-        loops, constants, memory = self._prepare(state, errors.size)
+        """`scan` for the library's own simulations, which checks nothing.
+
+        Args:
+            errors: One series a row. Each row after the first starts cold.
+            limit, state, restart: As in `scan`, but with a limit other than the scheme's own.
+
+        Returns:
+            The statistic, the alarms, and the last state as the loops hold it.
+        """
+        loops, constants, memory = self.prepare_loops(state, errors.size)
         side = SIDES[self.sided]
         statistic = np.empty((*errors.shape, 2 if side == 0 and self._has_two_lines() else 1))
         alarms = np.empty(errors.shape, dtype=bool)
@@ -206,14 +255,27 @@ class Scheme(ABC):
             )
         return high, low, following
 
-    def _with_limit(self, limit: float) -> Self:
+    def with_limit(self, limit: float) -> Self:
+        """Change the limit.
+
+        Args:
+            limit: In the units of the statistic.
+
+        Returns:
+            A copy of the scheme with that limit.
+        """
         # Not dataclasses.replace: a subclass need not be a dataclass.
         twin = copy.copy(self)
         object.__setattr__(twin, "limit", limit)
         twin._check()
         return twin
 
-    def _required_limit(self) -> float:
+    def required_limit(self) -> float:
+        """Refuse a scheme that has no limit yet.
+
+        Returns:
+            The limit.
+        """
         if self.limit is None:
             raise ValueError(f"{self!r} has no limit; give `limit`, or call .design(arl0=...)")
         return float(self.limit)

@@ -18,48 +18,52 @@ _steps_taken: defaultdict[Step, float] = defaultdict(float)
 
 
 class CompiledScheme(Scheme):
-    """A subclass gives `_recursion`, from which `update` follows.
+    """A subclass gives `recursion`, from which `update` follows.
 
     A further subclass that defines `update` anew leaves the fast path, and runs as it is written.
     """
 
     #: Whether the statistic is a pair of lines, as a CUSUM's is.
-    _TWO_LINES: ClassVar[bool] = False
+    TWO_LINES: ClassVar[bool] = False
 
     @abstractmethod
-    def _recursion(self) -> tuple[Any, Floats, int]:
-        """The step (see `_loops`), its constants and the size of its state."""
+    def recursion(self) -> tuple[Any, Floats, int]:
+        """The rule, in the form that is compiled.
+
+        Returns:
+            The step (see `_loops`), its constants and the size of its state.
+        """
 
     def update(self, state: State, error: float) -> tuple[Statistic, State]:
-        advance, constants, size = self._recursion()
+        advance, constants, size = self.recursion()
         memory = self._as_memory(state, size)
         high, low = map(float, advance(constants, memory, error))
         side = SIDES[self.sided]
         shown = high if side > 0 or (side == 0 and high >= -low) else low
-        return ((high, low) if self._TWO_LINES else shown), tuple(memory.tolist())
+        return ((high, low) if self.TWO_LINES else shown), tuple(memory.tolist())
 
     @property
-    def _compiled(self) -> bool:
+    def is_compiled(self) -> bool:
         return type(self).update is CompiledScheme.update
 
-    def _step_cost(self) -> float:
-        return 1.0 if self._compiled else super()._step_cost()
+    def step_cost(self) -> float:
+        return 1.0 if self.is_compiled else super().step_cost()
 
-    def _prepare(
+    def prepare_loops(
         self, state: Sequence[float] = (), steps: float = math.inf
     ) -> tuple[Loops, Floats, Any]:
-        if not self._compiled:
-            return super()._prepare(state, steps)
-        advance, constants, size = self._recursion()
+        if not self.is_compiled:
+            return super().prepare_loops(state, steps)
+        advance, constants, size = self.recursion()
         _steps_taken[advance] += steps * max(size, 1)
         build = plain_loops if _steps_taken[advance] <= _PLAIN_STEPS else compiled_loops
         return build(advance), constants, self._as_memory(state, size)
 
     def _state_in(self, memory: Any) -> State:
-        return tuple(memory.tolist()) if self._compiled else super()._state_in(memory)
+        return tuple(memory.tolist()) if self.is_compiled else super()._state_in(memory)
 
     def _has_two_lines(self) -> bool:
-        return self._TWO_LINES if self._compiled else super()._has_two_lines()
+        return self.TWO_LINES if self.is_compiled else super()._has_two_lines()
 
     def _as_memory(self, state: Sequence[float], size: int) -> Floats:
         memory = np.array(state, dtype=float) if len(state) else np.zeros(size)

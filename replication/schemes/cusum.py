@@ -50,7 +50,7 @@ class Cusum(CompiledScheme):
     sided: Sided = "two"
 
     _LIMIT_MAY_BE_ZERO: ClassVar[bool] = True
-    _TWO_LINES: ClassVar[bool] = True
+    TWO_LINES: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         if not (type(self.k) is float and 0 <= self.k < math.inf):
@@ -58,7 +58,7 @@ class Cusum(CompiledScheme):
         self._check()
 
     def steps_to_warm(self) -> int:
-        span = self._required_limit() + 1.2
+        span = self.required_limit() + 1.2
         if self.sided == "two" and self.k * span < 1:
             raise ValueError(
                 f"{self!r} warms up more slowly than it signals, so its warm start cannot be "
@@ -67,9 +67,11 @@ class Cusum(CompiledScheme):
         return math.ceil(14 / (self.k**2 + (math.pi / span) ** 2))
 
     @classmethod
-    def _candidates(cls, response: MeanPath, shewhart_limit: float, sided: Sided) -> list[Self]:
+    def tuning_candidates(
+        cls, response: MeanPath, shewhart_limit: float, sided: Sided
+    ) -> list[Self]:
         # From the Shewhart limit on, k alone makes false alarms rarer than the target.
         return [cls(k, sided=sided) for k in [k for k in _USUAL_KS if k < shewhart_limit] or [0.0]]
 
-    def _recursion(self) -> tuple[Any, Floats, int]:
+    def recursion(self) -> tuple[Any, Floats, int]:
         return advance, np.array([self.k], dtype=float), 2

@@ -67,23 +67,30 @@ class Ewma(CompiledScheme):
             The EWMA whose limit is `multiple * sqrt(gamma / (2 - gamma))`.
         """
         check_number("multiple", multiple, 0, ends="()")
-        return cls(gamma, multiple * cls(gamma)._long_run_sd(), sided=sided)
+        return cls(gamma, multiple * cls(gamma).long_run_sd(), sided=sided)
 
     @property
     def multiple(self) -> float:
         """The textbook L, which is the limit in long-run SDs of the statistic."""
-        return self._required_limit() / self._long_run_sd()
+        return self.required_limit() / self.long_run_sd()
 
     def steps_to_warm(self) -> int:
         # A symmetric start has no slowest, odd mode.
         return math.ceil((3.5 if self.sided == "two" else 7) / self.gamma)
 
     @classmethod
-    def _candidates(cls, response: MeanPath, shewhart_limit: float, sided: Sided) -> list[Self]:
+    def tuning_candidates(
+        cls, response: MeanPath, shewhart_limit: float, sided: Sided
+    ) -> list[Self]:
         return [cls(gamma, sided=sided) for gamma in _USUAL_GAMMAS]
 
-    def _long_run_sd(self) -> float:
+    def long_run_sd(self) -> float:
+        """The unit of `multiple`.
+
+        Returns:
+            The SD that the statistic settles to in control, in error SDs.
+        """
         return math.sqrt(self.gamma / (2 - self.gamma))
 
-    def _recursion(self) -> tuple[Any, Floats, int]:
+    def recursion(self) -> tuple[Any, Floats, int]:
         return advance, np.array([self.gamma], dtype=float), 1

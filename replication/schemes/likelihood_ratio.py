@@ -69,13 +69,15 @@ class LikelihoodRatio(CompiledScheme):
         return 3 * self.window
 
     @classmethod
-    def _candidates(cls, response: MeanPath, shewhart_limit: float, sided: Sided) -> list[Self]:
+    def tuning_candidates(
+        cls, response: MeanPath, shewhart_limit: float, sided: Sided
+    ) -> list[Self]:
         return [cls(_USUAL_WINDOW, nearest_decay(response), sided=sided)]
 
-    def _step_cost(self) -> float:
-        return super()._step_cost() * max(1.0, self.window / 10)
+    def step_cost(self) -> float:
+        return super().step_cost() * max(1.0, self.window / 10)
 
-    def _recursion(self) -> tuple[Any, Floats, int]:
+    def recursion(self) -> tuple[Any, Floats, int]:
         pattern = float(self.decay) ** np.arange(self.window)
         constants = np.column_stack([pattern, np.cumsum(pattern**2) ** -0.5]).ravel()
         return advance, constants.astype(float), int(self.window)

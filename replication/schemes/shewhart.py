@@ -38,5 +38,5 @@ class Shewhart(CompiledScheme):
     def steps_to_warm(self) -> int:
         return 0
 
-    def _recursion(self) -> tuple[Any, Floats, int]:
+    def recursion(self) -> tuple[Any, Floats, int]:
         return advance, np.empty(0), 0

@@ -57,7 +57,7 @@ class Spread(CompiledScheme):
     _: KW_ONLY
     sided: Sided = "two"
 
-    _TWO_LINES: ClassVar[bool] = True
+    TWO_LINES: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         # No error is smaller than 0, so from this k on a fall could never signal.
@@ -67,5 +67,5 @@ class Spread(CompiledScheme):
     def steps_to_warm(self) -> int:
         return Cusum(self.k, self.limit, sided=self.sided).steps_to_warm()
 
-    def _recursion(self) -> tuple[Any, Floats, int]:
+    def recursion(self) -> tuple[Any, Floats, int]:
         return advance, np.array([self.k], dtype=float), 2

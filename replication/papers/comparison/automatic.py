@@ -28,5 +28,5 @@ def own_schemes(model: spc.Model, arl0: int) -> dict[str, spc.Scheme]:
 @cache
 def _designed(arl0: int) -> tuple[spc.Scheme, list[spc.Cusum]]:
     shewhart = spc.Shewhart().design(arl0=arl0)
-    usual = spc.Cusum._candidates(spc.MeanPath(np.ones(1)), shewhart._required_limit(), "two")
+    usual = spc.Cusum.tuning_candidates(spc.MeanPath(np.ones(1)), shewhart.required_limit(), "two")
     return shewhart, [one.design(arl0=arl0) for one in usual if not tuning.has_long_memory(one)]

@@ -31,8 +31,8 @@ class MatchedRatio(spc.LikelihoodRatio):
 
     period: float = math.inf
 
-    def _recursion(self) -> tuple[Any, Floats, int]:
-        advance, _, size = super()._recursion()
+    def recursion(self) -> tuple[Any, Floats, int]:
+        advance, _, size = super().recursion()
         pattern = oscillating_process(self.period).shift_response(1.0).first(self.window)
         return advance, np.column_stack([pattern, np.cumsum(pattern**2) ** -0.5]).ravel(), size
 

@@ -96,7 +96,7 @@ def _chain_result(
     scheme: Cusum | Ewma, ewma_states: int, lam: float, shift: float
 ) -> dict[str, Any]:
     """The CUSUM's ARL is the intercept of its five chains' ARLs, regressed on 1/d and 1/d^2."""
-    h = scheme._required_limit()
+    h = scheme.required_limit()
     if isinstance(scheme, Ewma):
         found = [equation_6(ewma_chain(scheme.gamma, h, ewma_states), lam, shift)]
         arl = found[0].arl

@@ -77,7 +77,7 @@ def error_charts(series: pd.Series, lam: float, cusum: Scheme) -> pd.DataFrame:
             "shewhart_alarm": errors.abs() > 3 * sigma,
             "upper": sigma * scan.statistic[:, 0],
             "lower": sigma * scan.statistic[:, 1],
-            "limit": sigma * cusum._required_limit(),
+            "limit": sigma * cusum.required_limit(),
             "cusum_alarm": scan.alarms,
         }
     )

@@ -57,7 +57,7 @@ def wrong_lambda_runs(
 
     A forecast that has `run_in` meets the step with its usual error; otherwise it is exact.
     """
-    k, h = float(scheme.k), scheme._required_limit()
+    k, h = float(scheme.k), scheme.required_limit()
     start_sd = run_in * abs(true - assumed) / math.sqrt(1 - (1 - assumed) ** 2)
     chunks = in_chunks(
         lambda count, generator: _run_lengths(

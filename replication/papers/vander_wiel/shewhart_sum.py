@@ -26,7 +26,7 @@ def cut_off_sums(arl0: float = 500) -> pd.DataFrame:
     for lam, shift in FADING_PANELS:
         true = run_length(scheme, ima_shift(lam, shift)).arl
         for tau in CUT_OFFS:
-            arl, bound = equation_5(scheme._required_limit(), lam, shift, tau)
+            arl, bound = equation_5(scheme.required_limit(), lam, shift, tau)
             rows.append((lam, shift, tau, true, arl, arl - true, bound))
     columns = ["lam", "shift", "tau", "value", "approximation", "error", "bound"]
     return pd.DataFrame(rows, columns=columns).round({"error": 7, "bound": 7})
