@@ -9,17 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from replication.automatic.model import SelfStarting
-from replication.charts.calendar import UNITS, Calendar
 from replication.charts.diagnostics import ChartWarning
 from replication.charts.result import Monitoring
 from replication.charts.storage import load_chart, save_chart
-from replication.charts.wording import count_of
 from replication.checks import Floats, as_series, check_count
 from replication.events.evidence import Evidence
 from replication.events.stuck import Repeats, stuck_since
 from replication.models.base import Forecasts, Model
 from replication.schemes import Scheme
-from replication.support.spacing import as_dates, starts_after_gap
+from replication.support.phrases import counted
+from replication.support.time_axis import UNITS, Calendar, as_dates, starts_after_gap
 
 
 @dataclass(frozen=True)
@@ -167,7 +166,7 @@ class Chart:
 
     def _gap(self, index: pd.Index) -> str | None:
         dates = self._on_one_clock(index)
-        if not dates or not starts_after_gap(*dates):
+        if not dates or not starts_after_gap(*dates, self.calendar):
             return None
         gap = (
             f"There is a gap in time between the chart's last point, at {dates[0]}, and the new "
@@ -195,7 +194,7 @@ class Chart:
             return None
         return (
             f"The chart has already seen data up to {last}, and the new data has "
-            f"{count_of(repeated, 'point')} from that time or before. Pass only what is new."
+            f"{counted(repeated, 'point')} from that time or before. Pass only what is new."
         )
 
 

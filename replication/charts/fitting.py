@@ -8,11 +8,11 @@ import pandas as pd
 
 from replication.automatic.model import SelfStarting
 from replication.charts import diagnostics
-from replication.charts.calendar import Calendar
 from replication.charts.catalogue import AUTOMATIC, FROZEN_CHOICE
 from replication.charts.selection import choose_model, fit_named, training_errors
 from replication.checks import Floats
 from replication.models.base import Forecasts, Integers, Model
+from replication.support.time_axis import Calendar
 
 # Logarithms are advised if they raise the log-likelihood by this much: in all, and for each value.
 _LOG_GAIN, _LOG_GAIN_EACH = 4.0, 0.04

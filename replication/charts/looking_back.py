@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from replication.automatic.model import ScoredForecasts
-from replication.charts.calendar import Calendar
 from replication.charts.chart import Chart
 from replication.charts.diagnostics import GROSS_OUTLIER, ChartWarning
 from replication.charts.result import Monitoring
@@ -19,7 +18,7 @@ from replication.events.event import SPIKE, STEP, STUCK, Event
 from replication.events.screening import Screening, screen
 from replication.events.wording import Label, foremost, headline
 from replication.schemes import SIDES
-from replication.support.spacing import as_dates
+from replication.support.time_axis import Calendar, as_dates
 
 #: The search's share of the false alarms. Most of them would be the scheme's otherwise.
 SEARCH_SHARE = 0.2

@@ -27,7 +27,7 @@ from replication.charts.tuning import has_long_memory, tune
 from replication.checks import Floats, as_series, check_count, check_number
 from replication.events.stuck import stuck_anywhere
 from replication.schemes import Scheme, Sided
-from replication.support.spacing import as_dates, for_chart, missing_notes, spacing_notes
+from replication.support.time_axis import as_dates, for_chart, missing_notes, spacing_notes
 
 
 def monitor(

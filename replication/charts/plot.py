@@ -17,7 +17,7 @@ from replication.events.wording import by_clarity, capitalized
 from replication.models.base import Model
 from replication.schemes import Scheme, Shewhart
 from replication.support import style
-from replication.support.spacing import as_dates
+from replication.support.time_axis import as_dates
 
 _MOST_DOTS = 600
 _BINS = 2000

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from replication.charts.catalogue import AUTOMATIC
 from replication.charts.wording import (
-    count_of,
     describe,
     labeller,
     model_in_words,
@@ -24,6 +23,7 @@ from replication.events.evidence import Evidence
 from replication.events.stuck import rows_of
 from replication.models.base import Forecasts, Model
 from replication.schemes import Scheme, Shewhart
+from replication.support.phrases import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -157,7 +157,7 @@ class Monitoring(Generic[Chart_co]):
             *([f"Why:    {self._why}"] if self._why else []),
             f"Scheme: {describe(chart.scheme)}",
             f"Points: {'; '.join([points, *self._passed_over(label)])}",
-            f"Result: {count_of(len(alarms), 'alarm')}{where}",
+            f"Result: {counted(len(alarms), 'alarm')}{where}",
         ]
         return "\n".join(lines)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from replication.charts.catalogue import MODELS, SCHEMES
 from replication.support import phrases
-from replication.support.spacing import as_dates
+from replication.support.time_axis import as_dates
 
 # Shown only where they are in use.
 _DEFAULTS = {"sided": "two", "period": 1, "season_weight": 0.0}
@@ -97,11 +97,6 @@ def stretches(positions: np.ndarray, label: Callable[[int], str]) -> str:
     breaks = np.flatnonzero(np.diff(positions) > 1)
     runs = np.column_stack([positions[np.r_[0, breaks + 1]], positions[np.r_[breaks, -1]]])
     return phrases.listed(runs, lambda run: " to ".join(map(label, np.unique(run))), most=3)
-
-
-def count_of(count: int, noun: str) -> str:
-    """Such as "no alarms", "1 alarm" or "1,200 alarms"."""
-    return f"{f'{count:,}' if count else 'no'} {noun}{'' if count == 1 else 's'}"
 
 
 def _parameters(part: Any) -> dict[str, Any]:

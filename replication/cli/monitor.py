@@ -17,7 +17,7 @@ from replication.charts.looking_back import EventWarning
 from replication.cli.outcome import Outcome, row_labeller
 from replication.files import Readings, read_readings
 from replication.support.progress import Working
-from replication.support.spacing import for_chart
+from replication.support.time_axis import for_chart
 
 _READING = (
     "column",

@@ -12,11 +12,12 @@ import pandas as pd
 
 from replication.charts.catalogue import FROZEN_CHOICE
 from replication.charts.result import Monitoring
-from replication.charts.wording import count_of, describe, model_in_words, name_of, settings_of
+from replication.charts.wording import describe, model_in_words, name_of, settings_of
 from replication.cli.promises import promises
 from replication.cli.text import escape_formulas, printable
 from replication.events import wording
 from replication.files import Readings
+from replication.support.phrases import counted
 
 _MOST_EVENTS, _MOST_PRINTED = 15, 30
 # The time of day in an ISO stamp, with its seconds if they are zero.
@@ -94,7 +95,7 @@ class Outcome:
         passed_over = self.result._passed_over(self.label)
         return {
             "Data": f"{name} in {Path(options.file).name}: "
-            f"{count_of(rows, 'row')}, {'; '.join([use, *passed_over])}",
+            f"{counted(rows, 'row')}, {'; '.join([use, *passed_over])}",
             "Model": model_in_words(chart.model),
             **({"Why": self.result.reason} if chosen else {}),
             "Scheme": describe(chart.scheme),
@@ -119,7 +120,7 @@ class Outcome:
         lines = [*map(printable, self.event_lines(_MOST_EVENTS)), ""]
         lines += [f"{topic + ':':8}{printable(text)}" for topic, text in self.facts().items()]
         count = len(self.alarms)
-        lines += ["", count_of(count, "alarm").capitalize() + (":" if count else ".")]
+        lines += ["", counted(count, "alarm").capitalize() + (":" if count else ".")]
         if not count and self.result._stuck:
             lines[-1] += " A stuck sensor raises none."
         if count:

@@ -7,6 +7,7 @@ from replication.charts.result import Monitoring
 from replication.models.holt_winters import RobustHoltWinters
 from replication.runlength.engine import run_length
 from replication.schemes import Cusum, Ewma, Shewhart, Spread
+from replication.support.phrases import plural
 
 # From so many training values on, the default chart's rate is measured to be near its target.
 _ENOUGH_TO_LEARN_FROM = 100
@@ -64,7 +65,7 @@ def _power(options: Namespace, result: Monitoring) -> str:
             change, within = f"{'halvings' if lower else 'doublings'} of the SD", 30
             found = run_length(scheme, sd=0.5 if lower else 2.0, runs=runs)
         else:
-            change, within = f"steps of {size:g} SD{'' if size == 1 else 's'}", 10
+            change, within = f"steps of {size:g} {plural('SD', size)}", 10
             response = result.chart.model.shift_response(-size if lower else size)
             found = run_length(scheme, response, runs=runs)
         chance = found.cdf(within)

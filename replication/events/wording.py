@@ -44,7 +44,7 @@ def sentence(event: Event, label: Label, log: bool = False) -> str:
 def tally(events: Sequence[Event]) -> str:
     """Such as "no events", "1 event" or "3 events (2 spikes, 1 step)"."""
     if len(events) < 2:
-        return "1 event" if events else "no events"
+        return phrases.counted(len(events), "event")
     kinds = Counter(_NOUNS.get(event.kind, event.kind) for event in events).most_common()
     return f"{len(events):,} events ({', '.join(phrases.counted(n, kind) for kind, n in kinds)})"
 

@@ -22,7 +22,7 @@ from replication.files.stamps import Order
 from replication.files.table import Table, read_table
 from replication.files.text import open_text
 from replication.files.times import iso_labels
-from replication.support.spacing import missing_notes, spacing_notes
+from replication.support.time_axis import missing_notes, spacing_notes
 
 
 class FileWarning(UserWarning):

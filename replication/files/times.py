@@ -14,7 +14,7 @@ from replication.files.dates import UnclearStamps, most_slips, parse_dates
 from replication.files.numbers import Cells, Marks, is_missing, parse_numbers
 from replication.files.stamps import Order, clock_seconds, is_compact_date
 from replication.files.zones import utc_offsets
-from replication.support.spacing import is_newest_first
+from replication.support.time_axis import is_newest_first, steps_of
 
 _SAMPLE_STAMPS = 200
 _BLOCK = 100_000
@@ -55,9 +55,7 @@ def read_times(cells: Cells, name: str, decimal: str | None, order: Order | None
             f"{wording.counted(len(slips), 'time stamp')} could not be read, and will be shown as "
             f"written: {wording.listed(slips, cells.cite, most=3)}."
         )
-    if kind is Kind.CLOCK:
-        return Times(index, _mostly_fall(np.diff(index.dropna().asi8)), notes, slips)
-    return Times(index, is_newest_first(index), notes, slips)
+    return Times(index, is_newest_first(steps_of(index)), notes, slips)
 
 
 def _are_compact_dates(sample: list[str], name: str) -> bool:
@@ -71,7 +69,7 @@ def _are_compact_dates(sample: list[str], name: str) -> bool:
 def _labels(cells: Cells, unclear: UnclearStamps) -> Times:
     labels = [_NUMBER.split(cell) for cell in cells.text[:_COMPARED_LABELS].tolist()]
     steps = np.array([_direction(*pair) for pair in pairwise(labels)])
-    backwards = _mostly_fall(steps) and int((steps < 0).sum()) >= _FEWEST_FALLS
+    backwards = is_newest_first(steps) and int((steps < 0).sum()) >= _FEWEST_FALLS
     unchecked = "spacing" if backwards else "order"
     note = (
         f"The time stamps stay labels, as {unclear}. The {unchecked} of the rows was not checked."
@@ -112,15 +110,10 @@ def _clocks(cells: Cells) -> tuple[pd.TimedeltaIndex, list[int]]:
         steps = np.diff(seconds[known])
         # A step back by over half a day is a shorter one forward, past midnight, and vice versa.
         shortest = np.where(np.abs(steps) >= _DAY / 2, -steps, steps)
-        way = -1 if _mostly_fall(shortest) and (steps < 0).any() else 1
+        way = -1 if is_newest_first(shortest) and (steps < 0).any() else 1
         days = way * np.r_[0, np.cumsum(way * steps <= -_DAY / 2)]
         seconds[known] += _DAY * (days - days.min())
     return pd.to_timedelta(seconds, unit="s"), slips
-
-
-def _mostly_fall(steps: np.ndarray) -> bool:
-    """By more than chance: one reading a day, at about the same hour, goes either way."""
-    return bool((steps < 0).sum() > 3 * (steps > 0).sum())
 
 
 def iso_labels(index: pd.DatetimeIndex) -> np.ndarray:

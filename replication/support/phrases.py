@@ -6,8 +6,14 @@ from typing import Any
 import numpy as np
 
 
+def plural(noun: str, count: float) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    """Such as "no alarms", "1 alarm" or "1,200 alarms"."""
+    number = f"{count:,}" if count else "no"
+    return f"{number} {plural(noun, count)}"
 
 
 def listed(
@@ -20,4 +26,4 @@ def listed(
 
 def places(noun: str, numbers: Sequence[int] | np.ndarray) -> str:
     """Such as "row 7" or "rows 7, 9"."""
-    return f"{noun}{'' if len(numbers) == 1 else 's'} {listed(numbers)}"
+    return f"{plural(noun, len(numbers))} {listed(numbers)}"

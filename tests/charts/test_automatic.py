@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 import replication as spc
 from replication.automatic.guarantee import stand_in_scores
-from replication.charts.calendar import Calendar
+from replication.support.time_axis import Calendar
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::replication.ChartWarning", "ignore::replication.FileWarning"

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import replication as spc
+from replication.support.time_axis import Calendar, spacing_notes, starts_after_gap
 
 VALUES = np.random.default_rng(3).standard_normal(300)
 CHART = spc.Chart(spc.AR(coefficients=(), sigma=1.0), spc.Shewhart(3.0))
@@ -70,3 +71,31 @@ def test_a_missing_date_is_named():
 @pytest.mark.parametrize("labels", [["2020-01-02", "2020-01-01"], [(1, 2), (1, 1)], [2021, 2020]])
 def test_other_labels_are_not_taken_for_dates(labels):
     assert CHART.monitor(pd.Series([0.0, 1.0], pd.Index(labels))).chart.last_time is None
+
+
+@pytest.mark.parametrize(("minutes", "absent"), [(89, 0), (90, 1), (120, 1), (180, 2)])
+def test_a_gap_is_reported_just_where_the_default_chart_leaves_a_hole(minutes, absent):
+    steps = np.r_[0, np.full(49, 60), minutes, np.full(49, 60)]
+    hours = pd.Timestamp("2024-01-01") + pd.to_timedelta(steps.cumsum(), unit="min")
+    places, _ = Calendar.of(hours).place(hours, 0)
+    assert places[-1] == 99 + absent
+    assert len(spacing_notes(hours, np.arange(100), str)) == bool(absent)
+    for calendar in (None, Calendar.of(hours[:50])):
+        assert starts_after_gap(hours[49], hours[50:], calendar) == bool(absent)
+
+
+@pytest.mark.parametrize("step", ["10min", "h", "2h", "D"])
+@pytest.mark.parametrize("start", ["2024-03-30", "2024-10-26"])
+def test_a_clock_change_is_no_gap_and_hides_none(start, step):
+    stamps = pd.date_range(start, periods=200, freq=step, tz="Europe/Berlin")
+    assert spacing_notes(stamps, np.arange(200), str) == []
+    change = np.flatnonzero(np.diff([stamp.utcoffset() for stamp in stamps]))[0]
+    (note,) = spacing_notes(stamps.delete([change, change + 1]), np.arange(198), str)
+    assert note.startswith("1 gap")
+
+
+def test_the_default_chart_judges_a_gap_by_the_spacing_that_it_knows():
+    series = pd.Series(VALUES, pd.bdate_range("2024-01-01", periods=300))
+    chart = spc.monitor(series.iloc[:250], train=250).chart  # up to a Friday
+    assert said(chart.monitor, series.iloc[250:253]) == ""
+    assert "There is a gap in time" in said(chart.monitor, series.iloc[251:252])

@@ -37,7 +37,7 @@ def test_there_is_no_circle():
 
 def test_charts_do_not_import_the_file_reader():
     used = set().union(*imports_of("charts").values())
-    assert "replication.support.spacing" in used
+    assert "replication.support.time_axis" in used
     assert not [name for name in used if name.startswith("replication.files")]
 
 

@@ -200,3 +200,12 @@ def test_the_calendar_makes_no_gaps_but_a_lost_row_does(read, frequency):
     assert read(stamped(stamps)).notes == ()
     (note,) = read(stamped(stamps.delete(13))).notes
     assert note.startswith("1 gap in time, before row 14 ")
+
+
+@pytest.mark.parametrize("spelling", ["2024-01-{:02}", "08:{:02}", "{}", "lot {}"])
+def test_stamps_of_every_kind_are_reversed_by_one_rule(read, spelling):
+    def first_row(numbers):
+        return read(stamped(map(spelling.format, numbers), "time;x"), time="time").rows[0]
+
+    assert first_row([9, 8, 6, 7, 5, 4, 3]) == 7
+    assert first_row([9, 7, 8, 5, 6, 4, 3]) == 1
