@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from replication.automatic import _kernels as kernels
 from replication.automatic import candidates, persistence, shape
-from replication.automatic.season import waves
-from replication.automatic.start import first_look, repeat_counts
+from replication.automatic.start import first_look
 from replication.checks import Floats, as_series, as_training, check_count, check_number
 from replication.models.base import Forecasts, Integers, M_co, Model
 from replication.shifts import MeanPath
+from replication.support.repeats import repeat_counts
+from replication.support.season import waves
 
 FEWEST_TO_TRAIN = 10
 # The slowest feature has forgotten a step after so many points.

@@ -5,21 +5,19 @@ import numpy as np
 from replication.checks import Floats
 from replication.models.base import Model
 from replication.models.holt_winters import RobustHoltWinters
-from replication.models.smoothing import NORMAL_MAD
+from replication.support.robust import winsorized
+from replication.support.season import find_period
 
 #: Below this many training values, estimation makes the false-alarm rate very uncertain.
 SHORT_TRAINING = 200
 #: The automatic chart's rate has been measured from this many training values on.
 FEW_FOR_LEARNING = 30
-#: An error this many robust SDs out is no accident of the normal law.
-GROSS_OUTLIER = 5.0
 
 # A warning needs both significance and a size that matters, as long series make all significant.
 _SIGNIFICANCE = 0.01
 _CORRELATION_THAT_MATTERS = 0.1
 _BIAS_THAT_MATTERS = 0.2
 _SKEW_THAT_MATTERS, _KURTOSIS_THAT_MATTERS = 0.7, 2.0
-_LONGEST_SEASON = 400
 
 GROWING_SPREAD = (
     "The spread grows with the level, so alarms will come too often as the level rises. "
@@ -69,34 +67,6 @@ def autocorrelations(errors: Floats, lags: int) -> Floats:
     return products[1:] / (products[0] or 1.0)
 
 
-def robust_sd(errors: Floats) -> float:
-    return float(np.nanmedian(np.abs(errors - np.nanmedian(errors)))) / NORMAL_MAD
-
-
-def winsorized(errors: Floats) -> Floats:
-    """The errors with outliers pulled in, so that one does not hide or fake a correlation."""
-    reach = GROSS_OUTLIER * robust_sd(errors) or np.inf
-    return errors.clip(np.nanmedian(errors) - reach, np.nanmedian(errors) + reach)
-
-
-def likely_period(errors: Floats) -> int | None:
-    """The lag of a season that a model left in its errors, if a clear one shows."""
-    count = int(np.count_nonzero(~np.isnan(errors)))
-    lags = min(count // 4, _LONGEST_SEASON)
-    if lags < 4:
-        return None
-    at = np.r_[1.0, autocorrelations(winsorized(errors), 2 * lags)]
-    periods = np.arange(2, lags + 1)
-    peaks = (at[periods] > at[periods - 1]) & (at[periods] >= at[periods + 1])
-    clear = at[periods] >= max(3.5 / np.sqrt(count), _CORRELATION_THAT_MATTERS)
-    # A season comes back at twice its lag, and mere short memory does not.
-    heights = np.where(peaks & clear & (at[2 * periods] > 0), at[periods] + at[2 * periods], 0.0)
-    if not heights.any():
-        return None
-    # Multiples of a period peak as well, so the first of the high peaks is the period.
-    return int(periods[np.argmax(heights >= 0.8 * heights.max())])
-
-
 def correlation_fault(errors: Floats, *, automatic: bool = False) -> str | None:
     """Ljung and Box's test, at up to 20 lags."""
     from scipy.special import chdtrc
@@ -105,18 +75,19 @@ def correlation_fault(errors: Floats, *, automatic: bool = False) -> str | None:
     lags = min(count // 5, 20)
     if lags < 1:
         return None
-    correlations = autocorrelations(winsorized(errors), lags)
+    errors = winsorized(errors)
+    correlations = autocorrelations(errors, lags)
     statistic = count * (count + 2) * np.sum(correlations**2 / (count - np.arange(1, lags + 1)))
     worst = int(np.abs(correlations).argmax())
     significant = chdtrc(lags, statistic) < _SIGNIFICANCE
     if not significant or abs(correlations[worst]) < _CORRELATION_THAT_MATTERS:
         return None
     seasonal = ""
-    if period := likely_period(errors):
-        once, twice = autocorrelations(winsorized(errors), 2 * period)[period - 1 :: period]
-        # Strong short memory makes chance peaks at long lags, and an echo fades as no season does.
-        if once >= abs(correlations[worst]) / 2 and twice >= once / 2:
-            seasonal = f"{'a Holt-Winters model with ' * (not automatic)}a period of {period}, or "
+    period = find_period(errors)
+    # A season is advised only if it is a good part of what is wrong.
+    if period > 1 and autocorrelations(errors, period)[-1] >= abs(correlations[worst]) / 2:
+        model = "" if automatic else "a Holt-Winters model with "
+        seasonal = f"{model}a period of {period}, or "
     return (
         f"The training errors are still correlated ({correlations[worst]:.2f} at lag {worst + 1}), "
         f"so the false-alarm rate may be far from its target. Try {seasonal}another model, such "

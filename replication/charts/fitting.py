@@ -41,10 +41,12 @@ def fit_model(
         raise ValueError("an order needs a model that takes one: ar or arima")
     if name == AUTOMATIC:
         return _fit_automatic(training, index, period)
+    calendar = None if index is None else Calendar.of(index)
+    likely = calendar.likely_periods() if calendar else []
     if name == FROZEN_CHOICE:
-        model, reason = choose_model(training, period)
+        model, reason = choose_model(training, period, likely)
     else:
-        model, reason = fit_named(name, training, order, period), "it was asked for"
+        model, reason = fit_named(name, training, order, period, likely), "it was asked for"
     errors = training_errors(model, training)
     if np.isnan(errors).all():
         raise ValueError(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from replication.automatic.model import ScoredForecasts
 from replication.charts.chart import Chart
-from replication.charts.diagnostics import GROSS_OUTLIER, ChartWarning
+from replication.charts.diagnostics import ChartWarning
 from replication.charts.result import Monitoring
 from replication.charts.wording import labeller
 from replication.checks import Floats
@@ -18,6 +18,7 @@ from replication.events.event import SPIKE, STEP, STUCK, Event
 from replication.events.screening import Screening, screen
 from replication.events.wording import Label, foremost, headline
 from replication.schemes import SIDES
+from replication.support.robust import GROSS_OUTLIER
 from replication.support.time_axis import Calendar, as_dates
 
 #: The search's share of the false alarms. Most of them would be the scheme's otherwise.

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from replication.charts import diagnostics
 from replication.charts.catalogue import MODEL_NAMES, MODELS
 from replication.checks import Floats, as_training, check_count, check_scale
 from replication.models.autoregression import AR
@@ -16,12 +15,20 @@ from replication.models.base import Model
 from replication.models.holt_winters import HoltWinters, RobustHoltWinters
 from replication.models.ima import IMA
 from replication.models.trend import TrendAR1
+from replication.support.robust import GROSS_OUTLIER
+from replication.support.season import find_period
 
 _FEWEST_TO_CHOOSE = 15
 # The choice is made on the latest values; the chosen model is then fitted on all.
 _MOST_TO_CHOOSE = 20_000
 # Outliers call for the robust model once they widen the limits by this factor.
 _INFLATION = 1.5
+# With this share of outliers the robust model has failed to follow the series.
+_MOST_OUTLIERS = 0.1
+# With this share of training values at one level, the models would fit only the few others.
+_MOST_TIES = 0.75
+# The start-up of Holt-Winters costs every candidate ten errors in the comparison.
+_FEWEST_FOR_HOLT_WINTERS = 40
 
 
 class Candidate(NamedTuple):
@@ -31,9 +38,17 @@ class Candidate(NamedTuple):
 
 
 def fit_named(
-    name: str, series: Floats, order: int | Sequence[int] | None, period: int | None
+    name: str,
+    series: Floats,
+    order: int | Sequence[int] | None,
+    period: int | None,
+    likely: Sequence[int] = (),
 ) -> Model:
-    """Fit a model of `catalogue.MODELS`, refusing a setting that it would ignore."""
+    """Fit a model of `catalogue.MODELS`, refusing a setting that it would ignore.
+
+    Without a `period`, Holt-Winters takes a season that the series shows, if it forecasts better
+    with it. The `likely` periods need less evidence than others.
+    """
     if name not in MODELS:
         raise ValueError(f"there is no model {name!r}; choose {', '.join(MODEL_NAMES)}")
     fit = MODELS[name].load().fit
@@ -51,17 +66,24 @@ def fit_named(
         if "period" not in accepted:
             raise ValueError(f"the model {name} has no season; use holt-winters, or no period")
         options["period"] = period
-    return fit(series, **options)
+    model = fit(series, **options)
+    if period is None and isinstance(model, HoltWinters):
+        seasonal = _seasonal_fit(type(model), series, likely)
+        if seasonal is not None and seasonal.sigma < model.sigma:
+            return seasonal
+    return model
 
 
-def choose_model(series: Floats, period: int | None) -> tuple[Model, str]:
+def choose_model(
+    series: Floats, period: int | None, likely: Sequence[int] = ()
+) -> tuple[Model, str]:
     """The candidate with the least BIC, or the robust model if outliers inflate it; and why.
 
-    A given `period` makes the model seasonal. Otherwise a season is tried if the errors show one.
+    A given `period` makes the model seasonal. Otherwise a season is tried if the series shows one.
     """
     present = as_training(series, _FEWEST_TO_CHOOSE)[~np.isnan(series)]
     ties = int(np.count_nonzero(present == np.median(present)))
-    if ties > 0.75 * present.size:
+    if ties > _MOST_TIES * present.size:
         why = f"{ties} of {present.size} training values equal {np.median(present):g}"
         check_scale(0.0, series, f"{why}, and the few others cannot be told from outliers")
 
@@ -71,10 +93,10 @@ def choose_model(series: Floats, period: int | None) -> tuple[Model, str]:
         reason = f"a period of {period} was given, and Holt-Winters is the seasonal model"
     else:
         candidates = list(_plain_candidates(sample))
+        if period is None and (seasonal := _seasonal_fit(HoltWinters, sample, likely)):
+            label = f"Holt-Winters with a period of {seasonal.period}"
+            candidates.append(Candidate(label, seasonal, 3))
         ranked = _rank(candidates, sample)
-        if period is None:
-            candidates += _seasonal_candidates(sample, ranked[0][1].model)
-            ranked = _rank(candidates, sample)
         (least, (label, best, _)), (second, runner_up) = ranked[:2]
         reason = (
             f"{label} has the least BIC of {len(ranked)} models; "
@@ -83,11 +105,11 @@ def choose_model(series: Floats, period: int | None) -> tuple[Model, str]:
 
     with suppress(ValueError):  # tied readings have no robust fit
         robust = RobustHoltWinters.fit(sample, period=getattr(best, "period", 1))
-        outliers = np.abs(training_errors(robust, sample)) > diagnostics.GROSS_OUTLIER
+        outliers = np.abs(training_errors(robust, sample)) > GROSS_OUTLIER
         # An outlier among the first values has no error of its own, yet spoils a plain fit. It
         # shows in a fit backwards in time, which a normal process cannot tell from one forwards.
         inflation = max(best.sigma, best.refit(sample[::-1]).sigma) / robust.sigma
-        if inflation > _INFLATION and np.mean(outliers) < 0.1:
+        if inflation > _INFLATION and np.mean(outliers) < _MOST_OUTLIERS:
             reason = (
                 f"outliers in the training data make the error SD of the best plain model "
                 f"{inflation:.1f} times the robust one"
@@ -110,19 +132,19 @@ def _plain_candidates(series: Floats) -> Iterator[Candidate]:
             yield Candidate(f"AR({order})", AR.fit(series, order=order), order + 1)
     with suppress(ValueError):
         yield Candidate("a trend with AR(1) noise", TrendAR1.fit(series), 3)
-    # Its start-up costs every candidate ten errors in the comparison.
-    if series.size >= 40:
+    if series.size >= _FEWEST_FOR_HOLT_WINTERS:
         with suppress(ValueError):
             yield Candidate("Holt-Winters", HoltWinters.fit(series), 2)
 
 
-def _seasonal_candidates(series: Floats, best_plain: Model) -> Iterator[Candidate]:
-    # An autoregression can absorb a short season, which the plain differences still show.
-    traces = (training_errors(best_plain, series), np.diff(series))
-    for period in sorted({diagnostics.likely_period(trace) or 1 for trace in traces} - {1}):
+def _seasonal_fit(
+    kind: type[HoltWinters], series: Floats, likely: Sequence[int]
+) -> HoltWinters | None:
+    """A fit with the season that the series shows, if it shows one and is long enough for it."""
+    if (period := find_period(series, likely)) > 1:
         with suppress(ValueError):
-            model = HoltWinters.fit(series, period=period)
-            yield Candidate(f"Holt-Winters with a period of {period}", model, 3)
+            return kind.fit(series, period=period)
+    return None
 
 
 def _rank(candidates: list[Candidate], series: Floats) -> list[tuple[float, Candidate]]:

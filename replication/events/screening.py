@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replication.automatic.start import first_look, repeat_counts
+from replication.automatic.start import first_look
 from replication.checks import Floats, as_training
 from replication.events.event import STEP, Event
 from replication.events.search import FEWEST_TO_SEARCH, search
 from replication.events.stuck import rows_of, stuck_anywhere
 from replication.models.base import Integers
+from replication.support.repeats import repeat_counts
 
 
 class Screening(NamedTuple):
@@ -47,7 +48,7 @@ def screen(
         if look["profile"] == season:
             return screening._replace(settled=True)
         season = look["profile"]
-        held = repeat_counts(readings, np.nan, 0) > look["longest_repeat"]
+        held = repeat_counts(readings) > look["longest_repeat"]
         present, floor = ~np.isnan(readings), look["resolution"] ** 2 / 6
         if held.any() and np.count_nonzero(present & ~held) < 2 * FEWEST_TO_SEARCH:
             # Too few changes to search alone, so every row counts, and a usual change is noise.

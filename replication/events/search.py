@@ -8,6 +8,7 @@ import numpy as np
 from replication.checks import Floats
 from replication.events.event import BURST, SPIKE, STEP, Event
 from replication.events.noise import LONGEST, Fit
+from replication.support.robust import robust_sd
 
 FEWEST_TO_SEARCH = 10
 # Stretches overlap by twice this, so that each upset is judged with readings on both sides.
@@ -21,7 +22,6 @@ _ROWS_PER_UPSET, _MOST_UPSETS = 6, 40
 # After so many upsets the search goes on with the likeliest few models, to save time.
 _MANY_UPSETS, _FEW_MODELS = 8, 8
 _NEIGHBOURS = 10
-_NORMAL_80 = NormalDist().inv_cdf(0.9)
 # Where errors have long tails, a spike or a step of fewer standard errors is left to the scheme.
 _GROSS = 9.0, 6.0
 
@@ -104,11 +104,11 @@ def _search_stretch(
     if not _has_long_tails(errors):
         return found
     # Where upsets crowd together they are the noise of a lively stretch, and are judged by it.
-    sizes, sd = np.abs(plain.best_errors), max(errors.std(), math.sqrt(floor))
+    plain_errors, sd = plain.best_errors, max(errors.std(), math.sqrt(floor))
     scores = {}
     for upset, size, error in found:
         near = known & (np.abs(np.arange(known.size) - upset[1]) <= 2 * _NEIGHBOURS)
-        ratio = np.quantile(sizes[near], 0.8) / _NORMAL_80 / sd
+        ratio = robust_sd(plain_errors[near], rounded=True) / sd
         scores[upset] = size / error / max(ratio, 1.0)
     return _gross(found, scores)
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from replication.checks import Floats
 from replication.events.event import STUCK, Event
+from replication.support.repeats import repeat_counts, repeats_by_chance
 
 # A run of one value is stuck if it has at least so many readings, is so many times the longest
 # ordinary run, and has less than this chance at the usual share of ties.
@@ -32,7 +33,7 @@ class Repeats(NamedTuple):
         if self.runs < _FEWEST_RUNS:
             return math.inf
         ties = (self.readings - self.runs + 1) / (self.readings + 2)
-        by_chance = 1 + math.ceil(math.log(_CHANCE) / math.log(ties))
+        by_chance = 1 + repeats_by_chance(ties, _CHANCE)
         return max(_SHORTEST, _TIMES_LONGEST * self.longest + 1, by_chance)
 
 
@@ -89,7 +90,7 @@ def rows_of(events: list[Event], size: int) -> NDArray[np.bool_]:
 def _runs(values: Floats) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows that have readings; and where among those each run starts, and its length."""
     rows = np.flatnonzero(~np.isnan(values))
-    starts = np.flatnonzero(np.diff(values[rows], prepend=np.nan) != 0)
+    starts = np.flatnonzero(repeat_counts(values[rows]) == 0)
     return rows, starts, np.diff(starts, append=rows.size)
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from replication.checks import Floats
 from replication.events.event import BURST, DRIFT, SPIKE, STEP
-from replication.models.smoothing import NORMAL_MAD
 from replication.shifts import MeanPath
+from replication.support.robust import robust_sd
 
 # What an upset must take off the sum of squares: one that no alarm vouches for, and an earlier one
 # that goes on. A drift costs more than a step, and so does an upset that ends; the longer it lasts,
@@ -68,8 +68,8 @@ class Window:
         # Leaving a reading out is the same as fitting a spike to it.
         absent = -np.diff(self._steps)[:, ~self.known]
         self._nuisance = np.column_stack([np.r_[np.full(self._size, bias), 1.0], absent])
-        changes = np.abs(np.diff(errors[self.known]))
-        rough = np.median(changes) / NORMAL_MAD / math.sqrt(2) if changes.size > 10 else 0.0
+        changes = np.diff(errors[self.known])
+        rough = robust_sd(changes) / math.sqrt(2) if changes.size > 10 else 0.0
         self._variance = max(1.0, 0.8 * rough**2)
         self.upsets: list[Upset] = []
 

@@ -17,6 +17,7 @@ from replication.files.layout import UNIT, Layout
 from replication.files.numbers import Cells, Marks, is_number
 from replication.files.source import Source
 from replication.files.stamps import stamp_format
+from replication.support.robust import robust_sd
 
 _TAG_NAME = re.compile(
     r"(?:tag|sensor|entity|channel|var(?:iable)?|parameter|series|signal|metric|measurement|point|item"
@@ -38,8 +39,8 @@ _SAMPLE_ROWS = 200
 _MOST_TAGS = 10_000
 _MOST_NUMBERED_TAGS = 20
 _MOST_PERIODS = 50_000
-#: Two tags whose medians lie this many median absolute deviations apart are two series.
-_FAR_APART = 10
+#: Two tags whose medians lie this many robust SDs apart do not overlap, so are two series.
+_FAR_APART = 6.7
 _FEWEST_TURNS = 10
 
 
@@ -176,7 +177,7 @@ class Mixture:
             turns = np.count_nonzero(np.diff(one[one | other]))
             common = min(map(len, groups)) >= max(len(groups[0]) / 4, _FEWEST_TURNS)
             if self._is_text(index) and turns >= _FEWEST_TURNS and common:
-                spread = max(np.median(np.abs(group - np.median(group))) for group in groups)
+                spread = max(robust_sd(group - np.median(group)) for group in groups)
                 if abs(np.median(groups[0]) - np.median(groups[1])) > _FAR_APART * spread > 0:
                     raise self._refusal(index)
 

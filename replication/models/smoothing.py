@@ -11,13 +11,12 @@ import numpy as np
 
 from replication.checks import Floats
 from replication.jit.compiled import kernel
+from replication.support.robust import NORMAL_MAD
 
 #: k of equations 6, 7 and 10: errors count in full up to this many scales.
 BOUND = 2.0
 #: lambda_sigma of equation 7.
 SCALE_WEIGHT = 0.3
-#: The median of |Z| for a standard normal Z.
-NORMAL_MAD = 0.6744897501960817
 # On tied readings the local scale would shrink to zero and freeze the forecast for good, so it
 # stays above this share of a typical error. On continuous data it does not come near.
 _LEAST_SCALE = 0.01

@@ -89,7 +89,6 @@ def test_sound_errors_seldom_get_a_warning():
         diagnostics.correlation_fault(errors)
         or diagnostics.bias_fault(errors)
         or diagnostics.normality_fault(errors, model)
-        or diagnostics.likely_period(errors)
         for errors in samples
     ]
     assert np.mean([fault is not None for fault in faults]) < 0.05

@@ -7,11 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from replication.checks import Floats
+from replication.support.robust import spikes
 
+#: A season shows in this many values, if at all, and the search takes time in proportion.
+LONGEST_LOOK = 5000
+#: Fewer values leave the regression too few degrees of freedom to look for one.
+FEWEST_FOR_A_SEASON = 16
+# A year of days is within this. A longer period must be given, or be likely.
 _LONGEST_SEARCHED = 400
+# Any smooth bend passes for one or two cycles of a season.
 _FEWEST_CYCLES = 2.5
+# Enough for every harmonic of a day of quarter hours.
 _MOST_HARMONICS = 48
+# The periodogram is rough, so this many of its best periods get the full regression.
 _SHORTLIST = 3
+# A miss of this many median misses, about five SDs, is left out of the profile's next fit.
+_WILD_MISS = 8
 # A season must lower the BIC by this much, and by the cost of the search if nothing suggested it.
 _MARGIN = 2.0
 # Once there is a season, a harmonic left out harms more than one too many.
@@ -23,6 +34,8 @@ class Season(NamedTuple):
     harmonics: tuple[int, ...] = ()
     #: How much it lowers the BIC.
     gain: float = 0.0
+    #: Its effect at each of its points.
+    profile: tuple[float, ...] = (0.0,)
 
 
 def waves(period: int, harmonics: Sequence[int]) -> Floats:
@@ -32,11 +45,35 @@ def waves(period: int, harmonics: Sequence[int]) -> Floats:
     return np.ascontiguousarray(np.hstack([np.cos(angles), np.sin(angles[:, 2 * orders < period])]))
 
 
+def find_period(series: Floats, likely: Sequence[int] = ()) -> int:
+    """The period of the season in the latest values, or 1 if they show none."""
+    present = np.flatnonzero(~np.isnan(series))[-max([LONGEST_LOOK, *(3 * n for n in likely)]) :]
+    if present.size < FEWEST_FOR_A_SEASON:
+        return 1
+    # A slope far beyond the noise would leave the regressions only their rounding errors.
+    slope = np.median(np.diff(series[present]) / np.diff(present))
+    sample = series[present[0] : present[-1] + 1]
+    return find_season(sample - slope * np.arange(sample.size), None, likely).period
+
+
 def find_season(series: Floats, period: int | None, likely: Sequence[int]) -> Season:
     """The season with the least BIC, in a regression that also allows for a trend and correlation.
 
     A given `period` is kept whatever it gains. The `likely` ones need less evidence than others.
     """
+    # A spike can hide a season, and a sharp season looks like spikes, so both are tried.
+    spiked = spikes(series)
+    versions = [np.where(spiked, np.nan, series)]
+    if spiked.sum() > 1:
+        versions.append(series)
+    seasons = [_best_season(version, period, likely) for version in versions]
+    best = int(np.argmax([season.gain for season in seasons]))
+    if not seasons[best].harmonics:
+        return seasons[best]
+    return seasons[best]._replace(profile=tuple(_profile(versions[best], seasons[best]).tolist()))
+
+
+def _best_season(series: Floats, period: int | None, likely: Sequence[int]) -> Season:
     regression = _Regression(series)
     if period is not None:
         return regression.best_at(period, _LENIENT)
@@ -45,7 +82,7 @@ def find_season(series: Floats, period: int | None, likely: Sequence[int]) -> Se
     likely = [each for each in likely if 2 <= each <= series.size // 2]
     best = Season()
     for each in sorted({*likely, *regression.shortlist(searched)}):
-        _, harmonics, gain = regression.best_at(each)
+        _, harmonics, gain, _ = regression.best_at(each)
         common = math.gcd(each, *harmonics)
         gain -= _MARGIN
         if each // common not in likely:
@@ -58,26 +95,26 @@ def find_season(series: Floats, period: int | None, likely: Sequence[int]) -> Se
     return best._replace(harmonics=regression.best_at(best.period, _LENIENT).harmonics)
 
 
-def fit_profile(series: Floats, season: Season) -> Floats:
+def _profile(series: Floats, season: Season) -> Floats:
     """The season's effect at each of its points, by Cochrane and Orcutt's least squares."""
     table, time = waves(season.period, season.harmonics), np.arange(series.size)
     design = np.column_stack(
         [np.ones(series.size), time / series.size, table[time % season.period]]
     )
-    filled, present = interpolated(series), ~np.isnan(series)
+    filled, present = _interpolated(series), ~np.isnan(series)
     rows, phi = present.copy(), 0.0
     for _ in range(3):
         left, right = design - phi * np.roll(design, 1, axis=0), filled - phi * np.roll(filled, 1)
         rows[0] &= not phi
         solution = np.linalg.lstsq(left[rows], right[rows], rcond=1e-6)[0]
         misses = np.abs(right - left @ solution)
-        rows = present & (misses <= 8 * np.median(misses[present]))
-        rest = interpolated(np.where(rows, filled - design @ solution, np.nan))
+        rows = present & (misses <= _WILD_MISS * np.median(misses[present]))
+        rest = _interpolated(np.where(rows, filled - design @ solution, np.nan))
         phi = float(np.clip(rest[1:] @ rest[:-1] / (rest @ rest or 1.0), 0, 1))
     return table @ solution[2:]
 
 
-def interpolated(series: Floats) -> Floats:
+def _interpolated(series: Floats) -> Floats:
     present = np.flatnonzero(~np.isnan(series))
     return np.interp(np.arange(series.size), present, series[present])
 
@@ -86,7 +123,7 @@ class _Regression:
     """Regressions of a series on waves and on its own past."""
 
     def __init__(self, series: Floats) -> None:
-        filled = interpolated(series)
+        filled = _interpolated(series)
         filled = (filled - filled.mean()) / (filled.std() or 1.0)
         self.time = np.flatnonzero(~np.isnan(series))[2:]
         self.target = filled[self.time]
