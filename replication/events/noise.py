@@ -12,11 +12,12 @@ import numpy as np
 
 from replication.checks import Floats
 
-#: The longest stretch, in rows.
+#: The longest stretch, in rows. A longer one costs more for each row, and its model may change.
 LONGEST = 512
-# A trend costs as much as this in deviance, and a coefficient as much as this.
+# The cost in deviance of a trend, and of a coefficient. A trend is dear, as it can pass for a step.
 _TREND_COST, _COEFFICIENT_COST = 7.0, 2.5
-_DEGENERATE = 1e-8
+# With smaller sums of squares, a column or an upset is made of the others, but for rounding.
+_DEGENERATE, _LEAST_INFORMATION = 1e-8, 1e-6
 
 
 class _Table(NamedTuple):
@@ -135,8 +136,8 @@ class Fit(NamedTuple):
     def gains(self) -> Floats:
         """How far a spike (row 0) or a step (row 1) at each row would lower the least deviance."""
         squares = np.sum(self.errors**2, axis=1)[:, None, None]
-        usable = self.information > 1e-6
-        explained = self._products(self.errors) ** 2 * usable / np.maximum(self.information, 1e-6)
+        information = np.where(self.information > _LEAST_INFORMATION, self.information, np.inf)
+        explained = self._products(self.errors) ** 2 / information
         after = self._deviances(squares - explained, self.costs[:, None, None])
         return self.deviances.min() - after.min(axis=0)
 
@@ -145,7 +146,7 @@ class Fit(NamedTuple):
         after = self.with_upset(is_step, row)
         weights = np.exp((after.deviances.min() - after.deviances) / 2)
         weights /= weights.sum()
-        information = np.maximum(self.information[:, is_step, row], 1e-6)
+        information = np.maximum(self.information[:, is_step, row], _LEAST_INFORMATION)
         sizes = np.sum(self.errors * self._column(is_step, row), axis=1) / information
         variances = np.maximum(np.sum(after.errors**2, axis=1) / after.freedom, self.floor)
         size = float(weights @ sizes)

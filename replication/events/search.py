@@ -10,6 +10,7 @@ from replication.events.event import BURST, SPIKE, STEP, Event
 from replication.events.noise import LONGEST, Fit
 from replication.support.robust import robust_sd
 
+#: Fewer readings leave no noise by which to judge an upset.
 FEWEST_TO_SEARCH = 10
 # Stretches overlap by twice this, so that each upset is judged with readings on both sides.
 _MARGIN = 64
@@ -17,13 +18,24 @@ _MARGIN = 64
 _LONGEST_GAP, _MOST_MISSING = 30, 48
 # A step must gain this much more than a spike, which it equals at either end of a series.
 _STEP_COST = 1.0
-# At most one reading in so many starts an upset.
+# Upsets that are more common than one in this many readings, or in all, are the noise.
 _ROWS_PER_UPSET, _MOST_UPSETS = 6, 40
-# After so many upsets the search goes on with the likeliest few models, to save time.
+# After this many upsets the search goes on with the likeliest few models, to save time.
 _MANY_UPSETS, _FEW_MODELS = 8, 8
+# Two upsets can hide each other, so the search goes on past this many that together fall short
+# by no more than this share of one's cost.
+_MOST_SHORT, _SHORTFALL = 2, 0.6
+# However many false alarms are allowed, an upset needs this significance, or 2.3 standard errors.
+_LEAST_SIGNIFICANT = 0.01
+# The spread changes over tens of readings, so the local one is judged from this many on each side.
 _NEIGHBOURS = 10
 # Where errors have long tails, a spike or a step of fewer standard errors is left to the scheme.
 _GROSS = 9.0, 6.0
+# The standard errors, times the root of the count, of Geary's ratio and of the skewness of normal
+# errors. Either is significant at two; the second is widened, as it has long tails itself.
+_GEARY_SE, _SKEWNESS_SE = 0.2123, 1.2 * math.sqrt(6)
+# A gross spike leaves rounding errors of this share of its size, which must not pass for noise.
+_ROUNDING = 1e-7
 
 #: Whether it is a step, and its row.
 Upset = tuple[int, int]
@@ -38,7 +50,8 @@ def search(values: Floats, times: np.ndarray, rate: float, floor: float) -> list
         rate: The chance, at each reading of a normal series, of a false spike or step.
         floor: The least variance of an error, such as rounding gives.
     """
-    cost = NormalDist().inv_cdf(min(rate / 4, 0.01)) ** 2
+    # A spike and a step, each up or down, share the rate.
+    cost = NormalDist().inv_cdf(min(rate / 4, _LEAST_SIGNIFICANT)) ** 2
     breaks = np.flatnonzero(np.diff(times) > _LONGEST_GAP) + 1
     events: list[Event] = []
     for rows in np.split(np.arange(values.size), breaks):
@@ -81,15 +94,14 @@ def _search_stretch(
 ) -> list[tuple[Upset, float, float]]:
     """Each upset, with its size and standard error."""
     known = ~np.isnan(values)
-    # A gross spike leaves rounding errors in the sums of squares, which must not pass for noise.
-    floor = max(floor, (1e-7 * (np.nanmax(values) - np.nanmin(values))) ** 2, 1e-300)
+    floor = max(floor, (_ROUNDING * (np.nanmax(values) - np.nanmin(values))) ** 2, 1e-300)
     plain = Fit.of(values, times, floor)
     costs = np.where(known, np.array([[cost], [cost + _STEP_COST]]), np.inf)
     fit, upsets, balance, kept = plain, list[Upset](), 0.0, 0
-    # Two upsets can hide each other, so the search goes on past one that falls a little short.
     while len(upsets) < min(known.sum() // _ROWS_PER_UPSET + 1, _MOST_UPSETS):
         upset, gain = _best(fit, costs)
-        if (balance := balance + gain) < -0.6 * cost or len(upsets) > kept + 2:
+        balance += gain
+        if balance < -_SHORTFALL * cost or len(upsets) > kept + _MOST_SHORT:
             break
         fit, upsets = fit.with_upset(*upset), [*upsets, upset]
         if balance > 0:
@@ -103,35 +115,29 @@ def _search_stretch(
     errors = _with_all(plain, [one[0] for one in found]).best_errors[known]
     if not _has_long_tails(errors):
         return found
-    # Where upsets crowd together they are the noise of a lively stretch, and are judged by it.
+    # Where upsets crowd together they are the noise of a volatile stretch, and are judged by it.
     plain_errors, sd = plain.best_errors, max(errors.std(), math.sqrt(floor))
     scores = {}
     for upset, size, error in found:
         near = known & (np.abs(np.arange(known.size) - upset[1]) <= 2 * _NEIGHBOURS)
         ratio = robust_sd(plain_errors[near], rounded=True) / sd
         scores[upset] = size / error / max(ratio, 1.0)
-    return _gross(found, scores)
+    return [one for one in found if _is_gross(*one[0], scores)]
 
 
-def _gross(
-    found: list[tuple[Upset, float, float]], scores: dict[Upset, float]
-) -> list[tuple[Upset, float, float]]:
-    """The upsets that long tails do not explain. Those seldom give two like spikes in a row."""
-
-    def is_gross(is_step: int, row: int) -> bool:
-        score = scores[is_step, row]
-        paired = not is_step and any(score * scores.get((0, row + by), 0) > 0 for by in (-1, 1))
-        return abs(score) > _GROSS[is_step] / (1 + paired)
-
-    return [one for one in found if is_gross(*one[0])]
+def _is_gross(is_step: int, row: int, scores: dict[Upset, float]) -> bool:
+    """Whether long tails do not explain an upset. They seldom give two like spikes in a row."""
+    score = scores[is_step, row]
+    paired = not is_step and any(score * scores.get((0, row + by), 0) > 0 for by in (-1, 1))
+    return abs(score) > (_GROSS[is_step] / 2 if paired else _GROSS[is_step])
 
 
 def _has_long_tails(errors: Floats) -> bool:
     """Whether errors without their spikes are still peaked (Geary's ratio) or skewed."""
     scores = (errors - errors.mean()) / (errors.std() or 1.0)
-    peaked = (math.sqrt(2 / math.pi) - np.abs(scores).mean()) / 0.2123
-    skewed = abs(np.mean(scores**3)) / math.sqrt(6)
-    return bool(max(peaked, skewed / 1.2) * math.sqrt(errors.size) > 2)
+    peaked = (math.sqrt(2 / math.pi) - np.abs(scores).mean()) / _GEARY_SE
+    skewed = abs(np.mean(scores**3)) / _SKEWNESS_SE
+    return bool(max(peaked, skewed) * math.sqrt(errors.size) > 2)
 
 
 def _reviewed(
@@ -150,7 +156,8 @@ def _reviewed(
     is_step, row = upsets[0]
     near = np.abs(np.arange(known.size) - row) <= is_step * 2 * _NEIGHBOURS
     upset, gain = _best(fit, np.where(near, costs, np.inf))
-    if gain + costs[upset] <= costs[upset] * _liveliness(fit.with_upset(*upset), upset[1], known):
+    ratio = _local_variance_ratio(fit.with_upset(*upset), upset[1], known)
+    if gain + costs[upset] <= costs[upset] * ratio:
         return []
     return [(upset, *fit.size_of(*upset))]
 
@@ -167,12 +174,13 @@ def _best(fit: Fit, costs: Floats) -> tuple[Upset, float]:
     return (is_step, row), float(gains[is_step, row])
 
 
-def _liveliness(fit: Fit, row: int, known: np.ndarray) -> float:
+def _local_variance_ratio(fit: Fit, row: int, known: np.ndarray) -> float:
     """The variance around a row over that of the stretch, if it is clearly more; otherwise 1."""
     squares = fit.best_errors**2
     rows = np.flatnonzero(known)
     near = rows[(np.abs(rows - row) <= _NEIGHBOURS) & (rows != row)]
     ratio = squares[near].mean() / max(squares[rows].mean(), fit.floor) if near.size else 1.0
+    # Clearly means by two standard errors of a variance from that many normal errors.
     return float(ratio) if ratio > 1 + 2 * math.sqrt(1 / _NEIGHBOURS) else 1.0
 
 
@@ -181,12 +189,8 @@ def _with_bursts(events: list[Event]) -> list[Event]:
     joined: list[Event] = []
     for event in events:
         last = joined[-1] if joined else event
-        if (
-            last.length
-            and event.length
-            and event.start == last.end + 1
-            and last.size * event.size > 0
-        ):
+        neighbours = last.length and event.length and event.start == last.end + 1
+        if neighbours and last.size * event.size > 0:
             count = last.length + 1
             size = (last.size * last.length + event.size) / count
             error = max(last.size_se, event.size_se)

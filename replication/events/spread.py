@@ -9,11 +9,14 @@ from replication.events.diagnosis import AFTER, BEFORE
 from replication.events.event import SPREAD, Event
 from replication.models.base import Forecasts, Model
 
+# An error of exactly zero has no logarithm.
+_LEAST_SQUARE = 1e-12
+
 
 def spread_changes(forecasts: Forecasts[Model], alarms: NDArray[np.bool_]) -> list[Event]:
     """One event for each change of the error SD, from the start that makes it likeliest."""
     rows = np.flatnonzero(~np.isnan(forecasts.standardized))
-    squares = np.maximum(forecasts.standardized[rows] ** 2, 1e-12)
+    squares = np.maximum(forecasts.standardized[rows] ** 2, _LEAST_SQUARE)
     events: list[Event] = []
     since, ratio = 0, 1.0
     for alarm in np.flatnonzero(alarms[rows]).tolist():

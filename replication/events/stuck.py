@@ -10,11 +10,13 @@ from replication.checks import Floats
 from replication.events.event import STUCK, Event
 from replication.support.repeats import repeat_counts, repeats_by_chance
 
-# A run of one value is stuck if it has at least so many readings, is so many times the longest
-# ordinary run, and has less than this chance at the usual share of ties.
+# A run of one value is stuck if it has at least this many readings, is this many times the longest
+# ordinary run (a slow process ties in clusters), and has less than this chance at the usual share
+# of ties (which allows about one false find in a million readings).
 _SHORTEST, _TIMES_LONGEST, _CHANCE = 8, 3, 1e-6
 # Runs that are this common are how the instrument works.
 _COMMON = 0.05
+# Fewer runs do not show what an ordinary one is.
 _FEWEST_RUNS = 5
 
 

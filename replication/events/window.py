@@ -22,13 +22,24 @@ from replication.support.robust import robust_sd
 # the more places there are at which noise can pass for its end.
 _NEW, _GOING_ON = 16.0, 6.0
 _DRIFT_COST, _END_COST = 2.0, 2.0
+_LENGTH_COST = 4.0
+# More upsets than this in one window would be fitted to its noise.
 _MOST_NEW = 6
 # An error counts towards an alarm by this factor less for each point between them.
 _FADING = 0.8
 # The fit explains an alarm if it takes this much off those errors' sum of squares.
 _EXPLAINS = 1.5
-# The model's own SD counts as so many errors, beside those of the window.
+# The latest upset with this share of those errors is the cause, even if an older one has more.
+_FAIR_SHARE = 0.25
+# A larger upset elsewhere in the window is no cause unless it has this share of the best one's.
+_LEAST_SHARE = 0.3
+# The model's own SD counts as this many errors, beside those of the window.
 _PRIOR_ERRORS = 20
+# A window that is noisier than the model says is judged by its own variance, or all would be
+# upsets. That needs this many changes, and is discounted so that chance seldom raises it.
+_FEWEST_CHANGES, _DISCOUNT = 11, 0.8
+# A regressor with a smaller sum of squares is a combination of the others, but for rounding.
+_DEGENERATE = 1e-6
 
 
 class Upset(NamedTuple):
@@ -38,7 +49,7 @@ class Upset(NamedTuple):
     length: int = 0
 
 
-class _Rivals(NamedTuple):
+class _Candidates(NamedTuple):
     """Every step, drift, and spike or burst, in that order, as a further upset."""
 
     sizes: Floats
@@ -69,8 +80,8 @@ class Window:
         absent = -np.diff(self._steps)[:, ~self.known]
         self._nuisance = np.column_stack([np.r_[np.full(self._size, bias), 1.0], absent])
         changes = np.diff(errors[self.known])
-        rough = robust_sd(changes) / math.sqrt(2) if changes.size > 10 else 0.0
-        self._variance = max(1.0, 0.8 * rough**2)
+        rough = robust_sd(changes) / math.sqrt(2) if changes.size >= _FEWEST_CHANGES else 0.0
+        self._variance = max(1.0, _DISCOUNT * rough**2)
         self.upsets: list[Upset] = []
 
     def explain(
@@ -89,7 +100,8 @@ class Window:
         if (cause := self.cause_of(alarm) or otherwise) is not None:
             return cause
         cause = self._best(self.upsets, [], alarm)[1]
-        self.upsets += [cause] * (cause not in self.upsets)
+        if cause not in self.upsets:
+            self.upsets.append(cause)
         self._fit()
         return cause
 
@@ -99,7 +111,7 @@ class Window:
         if weights @ (total * (2 * self._errors - total)) < _EXPLAINS:
             return None
         shares = (weights * total) @ self._effects / (weights @ total**2)
-        fair = np.flatnonzero(shares >= min(0.25, shares.max()))
+        fair = np.flatnonzero(shares >= min(_FAIR_SHARE, shares.max()))
         return max((self.upsets[number] for number in fair), key=lambda upset: upset.start)
 
     def size_of(self, upset: Upset) -> tuple[float, float]:
@@ -108,10 +120,10 @@ class Window:
         if upset.length:
             return size, error
         # The size of a step or a drift also depends on its start, which is not certain.
-        rivals = self._rivals([other for other in self.upsets if other != upset])
-        same = slice(self._size * (upset.kind == DRIFT), self._size * (1 + (upset.kind == DRIFT)))
-        weights = np.exp((rivals.gains[same] - rivals.gains[same].max()) / 2)
-        return size, math.sqrt(error**2 + np.average((rivals.sizes[same] - size) ** 2, 0, weights))
+        others = self._candidates([other for other in self.upsets if other != upset])
+        same = slice(self._size, 2 * self._size) if upset.kind == DRIFT else slice(self._size)
+        weights = np.exp((others.gains[same] - others.gains[same].max()) / 2)
+        return size, math.sqrt(error**2 + np.average((others.sizes[same] - size) ** 2, 0, weights))
 
     def _choose(self, earlier: Sequence[Upset], drifts: bool) -> list[Upset]:
         """Add upsets while they are worth their cost, and then judge each again given the rest."""
@@ -123,14 +135,17 @@ class Window:
             if gain <= 0:
                 break
             chosen.append(upset)
-        for upset in chosen[:] if len(chosen) > 1 or optional else []:
+        if len(chosen) < 2 and not optional:
+            return kept + chosen
+        for upset in chosen.copy():
             chosen.remove(upset)
             gain, better = self._best(kept + chosen, optional, drifts=drifts)
-            chosen += [better] * (gain > 0)
+            if gain > 0:
+                chosen.append(better)
         return kept + chosen
 
     def _deviance(self, upsets: list[Upset]) -> float:
-        errors = self._rivals(upsets).errors
+        errors = self._candidates(upsets).errors
         return float(errors @ errors) / self._variance + _NEW * len(upsets)
 
     def _fit(self) -> None:
@@ -148,18 +163,18 @@ class Window:
             self._sizes.append((float(sizes[first]), error))
             first += part.shape[1]
 
-    def _rivals(self, given: list[Upset]) -> _Rivals:
+    def _candidates(self, given: list[Upset]) -> _Candidates:
         basis = _basis(np.column_stack([self._nuisance, *map(self._columns, given)]))
         steps = self._steps - basis @ (basis.T @ self._steps)
         errors = self._errors - basis @ (basis.T @ self._errors)
-        starts, ends, costs = _candidates(self._size)
+        starts, ends, costs = _spans(self._size)
         products, fits = steps.T @ steps, _of_each(errors @ steps, starts, ends)
         own = products.diagonal()
         drifts = products[::-1, ::-1].cumsum(axis=0).cumsum(axis=1).diagonal()[:0:-1]
         pairs = own[starts] + own[ends] - 2 * products[starts, ends]
         information = np.r_[own[:-1], drifts, pairs]
-        sizes = np.where(information > 1e-6, fits / np.maximum(information, 1e-6), 0.0)
-        return _Rivals(sizes, sizes * fits / self._variance - costs, errors, basis)
+        sizes = np.divide(fits, information, np.zeros(fits.size), where=information > _DEGENERATE)
+        return _Candidates(sizes, sizes * fits / self._variance - costs, errors, basis)
 
     def _best(
         self,
@@ -169,8 +184,8 @@ class Window:
         drifts: bool = True,
     ) -> tuple[float, Upset]:
         """The upset that gains most beyond its cost. With an alarm, one that can have caused it."""
-        sizes, gains, errors, basis = self._rivals(given)
-        starts, ends, _ = _candidates(self._size)
+        sizes, gains, errors, basis = self._candidates(given)
+        starts, ends, _ = _spans(self._size)
         rows = np.arange(self._size)
         begins = np.r_[rows, rows, starts]
         # A drift needs three readings to show, and a step two.
@@ -179,7 +194,7 @@ class Window:
         if alarm is not None:
             possible &= begins <= alarm
             parts = sizes * _of_each((self._weights(alarm) * errors) @ self._steps, starts, ends)
-            possible &= parts >= 0.3 * parts.max(where=possible, initial=0.0)
+            possible &= parts >= _LEAST_SHARE * parts.max(where=possible, initial=0.0)
             if not (possible := possible & (sizes != 0)).any():
                 return 0.0, Upset(SPIKE, alarm, 1)
         gains = np.where(possible, gains, -np.inf)
@@ -205,7 +220,8 @@ class Window:
         elif upset.kind == DRIFT:
             before = self._response.transient[: max(-upset.start, 0)]
             so_far = before.sum() + self._response.settled * (max(-upset.start, 0) - before.size)
-            shapes = [so_far + shapes[0].cumsum(), *shapes * (upset.start < 0)]
+            ramp = so_far + shapes[0].cumsum()
+            shapes = [ramp, shapes[0]] if upset.start < 0 else [ramp]
         return np.vstack([np.column_stack(shapes), np.zeros(len(shapes))])
 
     def _after_step(self, lags: np.ndarray) -> Floats:
@@ -222,13 +238,13 @@ class Window:
 
 
 @lru_cache(maxsize=8)
-def _candidates(size: int) -> tuple[np.ndarray, np.ndarray, Floats]:
+def _spans(size: int) -> tuple[np.ndarray, np.ndarray, Floats]:
     """Where each spike or burst starts and ends; and the cost of each step, drift and those."""
     starts, ends = np.triu_indices(size + 1, 1)
     # A burst that is not seen to end is a step.
     seen = (ends < size) | (ends - starts == 1)
     starts, ends = starts[seen], ends[seen]
-    bursts = _END_COST + 4 * np.log(ends - starts)
+    bursts = _END_COST + _LENGTH_COST * np.log(ends - starts)
     return starts, ends, _NEW + np.r_[np.zeros(size), np.full(size, _DRIFT_COST), bursts]
 
 

@@ -11,6 +11,9 @@ from replication.support import phrases
 Label = Callable[[int], str]
 
 _NOUNS = {SPREAD: "spread change", STUCK: "stuck run"}
+# A size of this many standard errors is known to a third digit.
+_PRECISE = 50
+_LARGEST_LOGARITHM = 700  # its exponential is still a float
 
 
 def headline(event: Event, label: Label, log: bool = False) -> str:
@@ -62,7 +65,7 @@ def by_clarity(events: Sequence[Event]) -> list[Event]:
 
 
 def foremost(events: Sequence[Event], most: int) -> list[Event]:
-    """All the events, or the clearest so many of them, in their order."""
+    """All the events, or the `most` clearest of them, in their order."""
     return sorted(by_clarity(events)[:most])
 
 
@@ -70,14 +73,17 @@ def listing(events: Sequence[Event], label: Label, log: bool, most: int, rest: s
     """A count, then a line an event. `rest` says where to find those that are left out."""
     lines = [capitalized(tally(events)) + (":" if events else ".")]
     lines += [f"  {sentence(event, label, log)}" for event in foremost(events, most)]
-    return lines + [f"  These are the {most} clearest; {rest}."] * (len(events) > most)
+    if len(events) > most:
+        lines.append(f"  These are the {most} clearest; {rest}.")
+    return lines
 
 
 def amount(event: Event, log: bool = False) -> str:
     """The size without its sign, to two digits, or three if its standard error allows."""
-    size = abs(100 * math.expm1(min(event.size, 700)) if log else event.size)
-    rounded = float(f"{size:.{2 + (abs(event.size) > 50 * event.size_se)}g}")
-    return f"{rounded:,.12g}{'%' * log}"
+    size = abs(100 * math.expm1(min(event.size, _LARGEST_LOGARITHM)) if log else event.size)
+    digits = 3 if abs(event.size) > _PRECISE * event.size_se else 2
+    rounded = float(f"{size:.{digits}g}")
+    return f"{rounded:,.12g}{'%' if log else ''}"
 
 
 def capitalized(text: str) -> str:

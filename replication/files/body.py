@@ -150,7 +150,7 @@ class _Reader:
     def _is_prose(self, row: Row, line: int) -> bool:
         if is_comment(row) or is_rule(row):
             return True
-        if self.heading and _spelling(row) in self.heading:
+        if _spelling(row) in self.heading:
             self.repeated_headers.append(line)
             return True
         return False
@@ -159,16 +159,13 @@ class _Reader:
         """Raise at a row of words that is no row with a word for its reading."""
         if any(cell[:1].isdigit() for cell in row):
             return
-        words = [i for i, cell in enumerate(row) if not self._is_absent(cell)]
+        words = [i for i, cell in enumerate(row) if not (is_missing(cell) or cell in self.marks)]
         if not words or any(kind_of(row[i]) in DATA for i in words):
             return
         kinds, apart = self.layout.kinds, self.last_empty == line - 1
         displaced = any(i != self.choice.value and kinds[i % self.width] in DATA for i in words)
         if displaced or (apart and (self.choice.value in words or len(row) < self.width)):
             raise AnotherTable(line, row, is_header=apart or len(words) > 1)
-
-    def _is_absent(self, cell: str) -> bool:
-        return is_missing(cell) or cell in self.marks
 
     def _unusual(self, rows: list[Row]) -> list[int]:
         """The rows that need a closer look; the rest have the right width, and a number."""

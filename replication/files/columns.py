@@ -8,7 +8,7 @@ from typing import Literal
 from replication.files import wording
 from replication.files.cells import YEAR, Kind, usual_kind
 from replication.files.layout import Layout
-from replication.files.numbers import is_missing, is_ordered, is_sequence
+from replication.files.numbers import is_ordered, is_sequence
 from replication.files.parts import (
     TIME_OF_DAY,
     Parts,
@@ -93,7 +93,7 @@ def _with_hidden_dates(layout: Layout, value: int | None) -> Layout:
     kinds = list(layout.kinds)
     for index, kind in enumerate(kinds):
         if index != value and kind is Kind.NUMBER and kinds.count(Kind.NUMBER) > 1:
-            cells = [cell for cell in layout.column(index) if not is_missing(cell)]
+            cells = layout.present(index)
             if all(len(cell) >= len("20240314") and is_compact_date(cell) for cell in cells):
                 kinds[index] = Kind.DATE
         elif kind is Kind.MISSING and kinds[index + 1 : index + 2] == [Kind.CLOCK]:
@@ -145,8 +145,7 @@ def _stated_time(layout: Layout, time: Column | Sequence[Column]) -> Parts:
 
 
 def _is_constant(layout: Layout, index: int) -> bool:
-    cells = [cell for cell in layout.column(index) if not is_missing(cell)]
-    return len(cells) >= _FEWEST_CONSTANT and not layout.varies(index)
+    return len(layout.present(index)) >= _FEWEST_CONSTANT and not layout.varies(index)
 
 
 def _holds_garbled_numbers(layout: Layout, index: int, stamp: Parts) -> bool:
@@ -158,7 +157,7 @@ def _holds_garbled_numbers(layout: Layout, index: int, stamp: Parts) -> bool:
 
 def _counts_rows(layout: Layout, index: int) -> bool:
     """A column called "time" may hold durations, so its name alone is not enough."""
-    cells = [cell for cell in layout.column(index) if not is_missing(cell)]
+    cells = layout.present(index)
     if TIME_NAME.fullmatch(layout.names[index]):
         return is_ordered(cells)
     first = all(kind is Kind.MISSING for kind in layout.kinds[:index])
@@ -182,10 +181,9 @@ def _has_empty_column(layout: Layout) -> bool:
 
 def _find_time(layout: Layout, value: int | None, counters: list[int]) -> Parts:
     """The likeliest stamps, of those that change from row to row."""
-    others = [i for i in range(len(layout.kinds)) if i != value]
 
     def of_kind(kind: Kind) -> list[int]:
-        return [i for i in others if layout.kinds[i] is kind]
+        return [i for i, found in enumerate(layout.kinds) if found is kind and i != value]
 
     def variety(parts: Parts) -> int:
         return len({tuple(row[i] for i in parts) for row in layout.sample})
@@ -197,7 +195,7 @@ def _find_time(layout: Layout, value: int | None, counters: list[int]) -> Parts:
     # A date of issue or revision changes seldom, if at all.
     most = max(map(variety, dates), default=0)
     dates = [parts for parts in dates if 2 * variety(parts) >= most]
-    dates.sort(key=lambda parts: _doubt(layout, parts))
+    dates.sort(key=lambda parts: _rank_as_time(layout, parts))
     labels = [i for i in of_kind(Kind.TEXT) if TIME_NAME.fullmatch(layout.names[i])]
     labels += [i for i in of_kind(Kind.TEXT) if _resembles_stamps(layout, i)]
     # A column with a name says more than the unnamed row numbers that R and pandas put first.
@@ -209,7 +207,7 @@ def _find_time(layout: Layout, value: int | None, counters: list[int]) -> Parts:
     )
 
 
-def _doubt(layout: Layout, parts: Parts) -> int:
+def _rank_as_time(layout: Layout, parts: Parts) -> int:
     """A date that never changes may owe all its variety to the hour that was joined to it."""
     days = [i for i, role in parts.items() if role not in TIME_OF_DAY]
     if any(map(layout.varies, days)):

@@ -13,7 +13,6 @@ from replication.files.zones import local_zone
 _LAST_SHORT_YEAR = 2049
 _END_OF_DAY = re.compile(r"(?<=[ T_])24(?=:00(?::00(?:[.,]0+)?)?(?![:.,\d]))")
 _TWO_YEARS = re.compile(r"\d\d(\d\d)[-/](\d\d)")
-_SAMPLE = 200
 
 
 class UnclearStamps(Exception):
@@ -29,11 +28,14 @@ def parse_dates(
     cells: Cells, order: Order | None, notes: list[str]
 ) -> tuple[pd.DatetimeIndex, list[int]]:
     """The dates, and the entries that are not understood. Those and missing ones are NaT."""
-    sample = cells[:: max(1, cells.text.size // _SAMPLE)]
-    spans = [_TWO_YEARS.fullmatch(cell) for cell in sample.text.tolist()]
+    sample = cells.sample()
+    spans = [_TWO_YEARS.fullmatch(cell) for cell in sample]
     if len(spans) > 1 and all(s and (int(s[1]) + 1) % 100 == int(s[2]) for s in spans):
         raise UnclearStamps(f"{cells.cite(0)}, which spans two years")
     dates = _in_stated_order(cells, order) if order else _in_any_order(cells, sample, notes)
+    if not dates.whole:
+        slip = dates.slips[0] if dates.slips else 0
+        raise UnclearStamps(f"{cells.cite(slip)}, which was not understood as a date")
     _check_year(cells, dates)
     if any("%y" in pattern for pattern in dates.formats):
         notes.append(f"Read two-digit years as {_LAST_SHORT_YEAR - 99} to {_LAST_SHORT_YEAR}.")
@@ -119,8 +121,6 @@ def _in_stated_order(cells: Cells, order: Order) -> _Dates:
                 f"{cells.cite(index)}, which is not a date with the {order} first; "
                 f"set {wording.DAY_FIRST}"
             )
-    if not dates.whole:
-        raise _not_a_date(cells, dates)
     return dates
 
 
@@ -140,8 +140,6 @@ def _in_any_order(cells: Cells, sample: Cells, notes: list[str]) -> _Dates:
             _doubt_the_year(sample, _Dates(sample, dates.order, allowed), by_year, notes)
     if len(attempts) == 2:
         _check_order(cells, attempts[0], attempts[1], notes)
-    if not dates.whole:
-        raise _not_a_date(cells, dates)
     return dates
 
 
@@ -194,11 +192,6 @@ def _check_year(cells: Cells, dates: _Dates) -> None:
     circling = turns == 0 and new_months >= 12
     if any(":" in pattern for pattern in short) or (numbers.max() <= 31 and (daily or circling)):
         raise UnclearStamps(f"{cells.cite(0)}, which seems to have no year")
-
-
-def _not_a_date(cells: Cells, dates: _Dates) -> UnclearStamps:
-    index = dates.slips[0] if dates.slips else 0
-    return UnclearStamps(f"{cells.cite(index)}, which was not understood as a date")
 
 
 def _is_date(cells: Cells, index: int, order: Order) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from replication.files import wording
 from replication.files.cells import DATA, YEAR, Kind, count_digits, kind_of, usual_kind
@@ -50,11 +50,13 @@ class Layout:
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.sample]
 
+    def present(self, index: int) -> list[str]:
+        return [cell for cell in self.column(index) if not is_missing(cell)]
+
     def varies(self, index: int) -> bool:
         """Whether a column changes from row to row. What a footer puts in it does not count."""
-        cells = (cell for cell in dict.fromkeys(self.column(index)) if not is_missing(cell))
         worded = self.kinds[index] is Kind.TEXT
-        return len(list(islice((c for c in cells if worded or count_digits(c)), 2))) > 1
+        return len({cell for cell in self.present(index) if worded or count_digits(cell)}) > 1
 
     def describe(self, index: int) -> str:
         name = self.names[index]
@@ -284,7 +286,7 @@ def _first_data_row(rows: list[Row], kinds: list[Kind], delimiter: str | None) -
         builds[_build(row)] += 1
         if _are_a_table(builds, kinds):
             break
-        if index > start and is_header(row) and not is_comment(row) and row not in rows[:start]:
+        if is_header(row) and not is_comment(row) and row not in rows[:start]:
             after = next((i for i in range(index + 1, len(rows)) if is_data(rows[i])), None)
             if after is None or not all(
                 row[i] for i in range(len(kinds)) if kinds[i] is not Kind.MISSING

@@ -46,6 +46,8 @@ _AS_PYTHON = {
 # Typeset minus signs, and the full-width forms of East Asian keyboards.
 _TO_ASCII = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 _BLOCK = 20_000
+# Enough cells, from all over a column, to show how it is spelt.
+_SAMPLE = 200
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,14 @@ class Cells:
         stored = None if self.stored is None else self.stored[which]
         return Cells(self.text[which], self.lines[which], self.line_word, stored)
 
+    def __iter__(self) -> Iterator[str]:
+        return (cell for _, block in self.blocks() for cell in block)
+
     def cite(self, index: int) -> str:
         return f"{self.line_word} {self.lines[index]} holds {wording.quoted(self.text[index])}"
+
+    def sample(self) -> "Cells":
+        return self[:: max(1, self.text.size // _SAMPLE)]
 
     def blocks(self) -> Iterator[tuple[int, list[str]]]:
         """Python strings take much room, so only a few exist at a time."""
@@ -143,7 +151,7 @@ def parse_readings(
     try:
         return parse_numbers(cells, decimal, semicolons, marks)
     except ValueError:
-        bare = [c if c in marks else _FLAG.sub("", c) for _, block in cells.blocks() for c in block]
+        bare = [c if c in marks else _FLAG.sub("", c) for c in cells]
         text = np.array(bare, cells.text.dtype)
         flagged = np.flatnonzero(text != cells.text).tolist()
         if not flagged:

@@ -7,7 +7,7 @@ import numpy as np
 
 from replication.files.cells import YEAR, Kind
 from replication.files.layout import Layout
-from replication.files.numbers import is_missing, is_ordered
+from replication.files.numbers import is_ordered
 
 #: For each column of a stamp, in order, what it holds: "whole", "clock", or a key of `_PARTS`.
 Parts = dict[int, str]
@@ -172,7 +172,7 @@ def _add(
 
 
 def _fits(layout: Layout, index: int, role: str) -> bool:
-    cells = [cell for cell in layout.column(index) if not is_missing(cell)]
+    cells = layout.present(index)
     pattern = re.compile(_PARTS[role][1], re.IGNORECASE)
     # A row of totals, or one slip, does not change what a column is.
     misfits = [cell for cell in cells if not pattern.fullmatch(cell.removesuffix(".0"))]

@@ -324,11 +324,9 @@ def _check_code_page(name: str, layout: Layout, stamps: Cells | None) -> list[st
     where = None
     if depends_on_code_page(name):
         where = f"line {layout.header_line} holds {wording.quoted(name)}"
-    for start, block in stamps.blocks() if stamps and not where else ():
-        found = next((i for i, cell in enumerate(block, start) if depends_on_code_page(cell)), None)
-        if stamps and found is not None:
-            where = stamps.cite(found)
-            break
+    elif stamps:
+        garbled = (i for i, cell in enumerate(stamps) if depends_on_code_page(cell))
+        where = next(map(stamps.cite, garbled), None)
     if where:
         raise ValueError(
             f"the file is not UTF-8, and {where} only if it is Windows-1252; set {wording.ENCODING}"

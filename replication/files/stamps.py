@@ -1,6 +1,7 @@
 """How one date or time of day is spelt."""
 
 import calendar
+import math
 import re
 from typing import Literal
 
@@ -56,11 +57,11 @@ def is_compact_date(cell: str) -> bool:
     return bool(_COMPACT.fullmatch(cell))
 
 
-def clock_seconds(cell: str) -> float | None:
-    """The time since 0:00, or None if the cell is not a time."""
+def clock_seconds(cell: str) -> float:
+    """The time since 0:00, or NaN if the cell is not a time."""
     parts = _CLOCK.fullmatch(cell)
     if not parts:
-        return None
+        return math.nan
     half = (parts["half"] or "").strip().lower()
     hour, minute, *second = cell.rstrip("aApPmM ").replace(",", ".").split(":")
     hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)

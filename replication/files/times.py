@@ -16,7 +16,6 @@ from replication.files.stamps import Order, clock_seconds, is_compact_date
 from replication.files.zones import utc_offsets
 from replication.support.time_axis import is_newest_first, steps_of
 
-_SAMPLE_STAMPS = 200
 _BLOCK = 100_000
 _DAY = 86_400
 _NUMBER = re.compile(r"(\d{1,18})")
@@ -35,8 +34,7 @@ class Times:
 
 
 def read_times(cells: Cells, name: str, decimal: str | None, order: Order | None) -> Times:
-    sample = cells.text[:: max(1, cells.text.size // _SAMPLE_STAMPS)].tolist()
-    sample = [cell for cell in sample if not is_missing(cell)]
+    sample = [cell for cell in cells.sample() if not is_missing(cell)]
     kind = usual_kind(sample)
     notes: list[str] = []
     try:
@@ -67,7 +65,7 @@ def _are_compact_dates(sample: list[str], name: str) -> bool:
 
 
 def _labels(cells: Cells, unclear: UnclearStamps) -> Times:
-    labels = [_NUMBER.split(cell) for cell in cells.text[:_COMPARED_LABELS].tolist()]
+    labels = [_NUMBER.split(cell) for cell in cells[:_COMPARED_LABELS]]
     steps = np.array([_direction(*pair) for pair in pairwise(labels)])
     backwards = is_newest_first(steps) and int((steps < 0).sum()) >= _FEWEST_FALLS
     unchecked = "spacing" if backwards else "order"
@@ -99,9 +97,7 @@ def _numbers(cells: Cells, decimal: str | None) -> pd.Index:
 
 def _clocks(cells: Cells) -> tuple[pd.TimedeltaIndex, list[int]]:
     """Times of day, or elapsed times, as the time since 0:00 on the first day."""
-    seconds = np.empty(cells.text.size)
-    for start, block in cells.blocks():
-        seconds[start : start + len(block)] = np.array(list(map(clock_seconds, block)), float)
+    seconds = np.fromiter(map(clock_seconds, cells), float)
     known = ~np.isnan(seconds)
     slips = [int(i) for i in np.flatnonzero(~known) if not is_missing(cells.text[i])]
     if len(slips) > most_slips(cells):

@@ -101,7 +101,7 @@ def _xlsx_sheets(file: IO[bytes]) -> list[_Sheet]:
 
 
 def _other_sheets(file: IO[bytes]) -> list[_Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     def value_of(value: Any, among_times: bool) -> Any:
         if among_times and isinstance(value, datetime.date) and value.year == 1900:
@@ -109,17 +109,11 @@ def _other_sheets(file: IO[bytes]) -> list[_Sheet]:
         return int(value) if type(value) is float and value.is_integer() else value
 
     def rows_from(title: str, first: int) -> Iterator[Sequence[Any]]:
-        try:
-            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-        except CalamineError as error:
-            raise ValueError(error) from None
+        rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
         times = [datetime.time in map(type, column) for column in zip(*rows, strict=True)]
         yield from (list(map(value_of, row, times)) for row in rows[first - 1 :])
 
-    try:
-        book = CalamineWorkbook.from_filelike(file)
-    except CalamineError as error:
-        raise ValueError(error) from None
+    book = CalamineWorkbook.from_filelike(file)
     return [
         _Sheet(
             about.name, about.visible == SheetVisibleEnum.Visible, partial(rows_from, about.name)
@@ -131,6 +125,8 @@ def _other_sheets(file: IO[bytes]) -> list[_Sheet]:
 
 @contextmanager
 def _reading() -> Iterator[None]:
+    from python_calamine import CalamineError
+
     try:
         with warnings.catch_warnings():
             # These are about styles and extensions, which do not touch the values.
@@ -138,6 +134,7 @@ def _reading() -> Iterator[None]:
             yield
     # openpyxl has no error of its own for a damaged part; an XML error is a SyntaxError.
     except (
+        CalamineError,
         zipfile.BadZipFile,
         zlib.error,
         EOFError,

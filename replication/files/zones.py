@@ -24,9 +24,7 @@ _FAMILIAR = (
 def local_zone(cells: Cells, utc: pd.DatetimeIndex) -> datetime.tzinfo | None:
     """A zone whose clocks show every stamp as the file does, or None if there is none."""
     present = ~utc.isna()
-    offsets = np.concatenate(
-        [[_seconds(cell[-_LONGEST_OFFSET:]) for cell in block] for _, block in cells.blocks()]
-    )[present]
+    offsets = np.array([_seconds(cell[-_LONGEST_OFFSET:]) for cell in cells])[present]
     utc = utc[present]
     changes = np.flatnonzero(np.diff(offsets))
     if not changes.size:

@@ -1,14 +1,20 @@
 """The general ARIMA(p, d, q) model, fitted by statsmodels."""
 
 import warnings
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from replication.checks import Floats, as_training, check_count, check_number, check_scale
+from replication.checks import (
+    Floats,
+    as_numbers,
+    as_training,
+    check_count,
+    check_number,
+    check_scale,
+)
 from replication.models.linear import LinearForm, LinearModel
 
 _VALUES_PER_PARAMETER = 4
@@ -56,7 +62,7 @@ class ARIMA(LinearModel):
         check_number("mean", self.mean)
         object.__setattr__(self, "d", check_count("d", self.d))
         for name in ("ar", "ma"):
-            object.__setattr__(self, name, _as_numbers(name, getattr(self, name)))
+            object.__setattr__(self, name, as_numbers(name, getattr(self, name)))
         if _largest_root(np.negative(self.ar)) >= 1 - 1e-12:
             raise ValueError(
                 f"ar={self.ar} is not stationary; check the signs (w[t] = ar[0] w[t-1] + ...), "
@@ -138,12 +144,6 @@ def _maximize_likelihood(series: Floats, order: tuple[int, int, int]) -> Any:
         f"the likelihood of an ARIMA{order} has no clear maximum on this series; "
         "lower p or q, or train on more data"
     )
-
-
-def _as_numbers(name: str, values: Iterable[float]) -> tuple[float, ...]:
-    if isinstance(values, str) or not np.iterable(values):
-        raise TypeError(f"{name} must be a sequence of numbers, such as (0.5,), not {values!r}")
-    return tuple(check_number(f"each of {name}", value) for value in values)
 
 
 def _largest_root(coefficients: Floats) -> float:

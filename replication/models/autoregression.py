@@ -7,7 +7,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from replication.checks import Floats, as_training, check_count, check_number, check_scale
+from replication.checks import (
+    Floats,
+    as_numbers,
+    as_training,
+    check_count,
+    check_number,
+    check_scale,
+)
 from replication.models import yule_walker
 from replication.models.linear import LinearForm, LinearModel
 
@@ -93,9 +100,7 @@ class AR(LinearModel):
 
 def as_coefficients(name: str, values: Iterable[float]) -> tuple[float, ...]:
     """Return the coefficients of a stationary autoregression as a tuple."""
-    if isinstance(values, str) or not np.iterable(values):
-        raise TypeError(f"{name} must be a sequence of numbers, such as (0.5,), not {values!r}")
-    coefficients = tuple(check_number(f"each of {name}", value) for value in values)
+    coefficients = as_numbers(name, values)
     if not yule_walker.is_stationary(np.array(coefficients)):
         raise ValueError(
             f"the autoregression with {name} {coefficients} is not stationary; check the signs "

@@ -24,6 +24,8 @@ from replication.shifts import MeanPath, filtered_step
 
 _WEIGHTS = ("level_weight", "trend_weight", "season_weight")
 _STEPS = tuple(tenths / 10 for tenths in range(1, 10))
+#: Up to this period some of those weights give a stable forecast, and a little beyond it none do.
+LONGEST_PERIOD = 52
 _LEAST_ERRORS = 5
 _FORECASTS_AT_ONCE = 4_000_000
 # The first entry of a state: still collecting start-up values, or else the length of the gap
@@ -192,7 +194,10 @@ class HoltWinters(Model):
         best = losses.argmin()
         while self.period > 1 and losses.size > 1 and not _stable(self.period, *grid[:, best]):
             if losses[best] == np.inf:
-                raise ValueError("no weights give a stable forecast; fix fewer of them")
+                raise ValueError(
+                    "no weights give a stable forecast; fix fewer of them, or for a period over "
+                    f"{LONGEST_PERIOD} give a trend_weight far below 0.1 or use the model auto"
+                )
             losses[best] = np.inf
             best = losses.argmin()
         why = "the forecasts fit half or more of the training values exactly"

@@ -85,6 +85,14 @@ def test_a_step_is_found_once_where_stretches_meet(row):
     assert abs(event.size - 8) < 4 * event.size_se
 
 
+def test_a_volatile_stretch_is_not_taken_for_spikes():
+    sd = np.where((TIME >= 50) & (TIME < 70), 2.0, 1.0)
+    samples = sd * np.random.default_rng(2).standard_normal((30, TIME.size))
+    # Judged by the variance of the whole series, they would give 22.
+    assert sum(len(search(values, TIME, 1e-3, 0.0)) for values in samples) <= 15
+
+
+@pytest.mark.slow
 def test_a_long_series_keeps_its_rate_at_its_start_too():
     # A trend sets in halfway, and a model of the end alone would not fit the start.
     trend = 0.02 * (np.arange(9000) - 4500).clip(0)

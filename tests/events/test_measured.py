@@ -1,5 +1,7 @@
-"""The results that docs/events.md quotes, against the files that hold them."""
+"""The results that docs/events.md quotes, against the files that hold them and the library."""
 
+import math
+import runpy
 from pathlib import Path
 
 import pandas as pd
@@ -91,9 +93,15 @@ def test_the_manual_quotes_the_results(passage):
     assert passage() in (ROOT / "docs/events.md").read_text(encoding="utf-8")
 
 
-def test_events_are_named_as_well_as_was_meant():
-    frame = measured("naming")
+@pytest.mark.filterwarnings("ignore::replication.ChartWarning")
+def test_events_are_named_as_well_as_was_meant(monkeypatch):
+    """The benchmark itself, on two series of each process, to within two standard errors."""
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    trials = 2
+    frame = pd.DataFrame(runpy.run_path(ROOT / "benchmarks/events.py")["naming"](trials))
     for kind in ("step", "spike"):
-        weights = frame[f"{kind}_caught"] / frame[f"{kind}_caught"].sum()
-        assert weights @ frame[f"{kind}_kind"] >= 0.9
-        assert weights @ frame[f"{kind}_start"] >= 0.8
+        caught = trials * frame[f"{kind}_caught"]
+        assert caught.sum() > trials * len(frame) / 2
+        for mark, aim in (("kind", 0.9), ("start", 0.8)):
+            share = (caught * frame[f"{kind}_{mark}"]).sum() / caught.sum()
+            assert share >= aim - 2 * math.sqrt(aim * (1 - aim) / caught.sum()), (kind, mark)
