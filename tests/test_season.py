@@ -69,3 +69,13 @@ def test_fit_takes_no_season_unless_it_is_given_one():
 def test_the_warning_names_a_season_that_a_model_leaves():
     with pytest.warns(spc.ChartWarning, match="a period of 24,"):
         spc.monitor(noise(2, 0) + wave(24, 1.5), train=150, model="independent")
+
+
+def test_a_season_too_long_for_holt_winters_is_left_to_the_default_chart():
+    rng = np.random.default_rng(5)
+    series = rng.standard_normal(400) + np.resize(3 * rng.standard_normal(96), 400)
+    with pytest.warns(spc.ChartWarning, match="the model auto with a period of 96,"):
+        assert period_of(series, "holt-winters") == 1
+    with pytest.raises(ValueError, match="for a period over 52 give a trend_weight"):
+        spc.HoltWinters.fit(series, period=96)
+    assert spc.HoltWinters.fit(series, period=96, trend_weight=0.001).sigma < 2

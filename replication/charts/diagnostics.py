@@ -4,7 +4,7 @@ import numpy as np
 
 from replication.checks import Floats
 from replication.models.base import Model
-from replication.models.holt_winters import RobustHoltWinters
+from replication.models.holt_winters import LONGEST_PERIOD, RobustHoltWinters
 from replication.support.robust import winsorized
 from replication.support.season import find_period
 
@@ -86,8 +86,10 @@ def correlation_fault(errors: Floats, *, automatic: bool = False) -> str | None:
     period = find_period(errors)
     # A season is advised only if it is a good part of what is wrong.
     if period > 1 and autocorrelations(errors, period)[-1] >= abs(correlations[worst]) / 2:
-        model = "" if automatic else "a Holt-Winters model with "
-        seasonal = f"{model}a period of {period}, or "
+        model = "a Holt-Winters model" if period <= LONGEST_PERIOD else "the model auto"
+        seasonal = f"a period of {period}, or "
+        if not automatic:
+            seasonal = f"{model} with {seasonal}"
     return (
         f"The training errors are still correlated ({correlations[worst]:.2f} at lag {worst + 1}), "
         f"so the false-alarm rate may be far from its target. Try {seasonal}another model, such "

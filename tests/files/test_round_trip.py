@@ -9,9 +9,9 @@ import random
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 
 SIZE = 40
-TRIALS = 100
 # For each way to write the time: its columns, as names and formats.
 STAMPS = [
     {"time": "%Y-%m-%d %H:%M:%S"},
@@ -87,9 +87,10 @@ def written(series, chance):
     return write(preamble + heading + table, chance), options
 
 
-def test_a_table_reads_back_the_same_or_is_refused(read):
+@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 100), marks=pytest.mark.slow)])
+def test_a_table_reads_back_the_same_or_is_refused(read, seeds):
     unaided = 0
-    for seed in range(TRIALS):
+    for seed in seeds:
         chance = random.Random(seed)
         values = np.round([chance.gauss(0, 2) for _ in range(SIZE)], 3)
         values[chance.randrange(SIZE)] = np.nan
@@ -103,4 +104,4 @@ def test_a_table_reads_back_the_same_or_is_refused(read):
         for readings in results:
             assert readings.series.index.equals(series.index), seed
             np.testing.assert_allclose(readings.series, values, atol=1e-9, err_msg=f"seed {seed}")
-    assert unaided > TRIALS / 3
+    assert unaided > len(seeds) / 3
