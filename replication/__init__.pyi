@@ -10,10 +10,13 @@ from .models.arima import ARIMA as ARIMA
 from .models.autoregression import AR as AR
 from .models.averaging import SXWAM as SXWAM
 from .models.averaging import XWAM as XWAM
+from .models.base import Forecasts as Forecasts
 from .models.base import Model as Model
 from .models.holt_winters import HoltWinters as HoltWinters
 from .models.holt_winters import RobustHoltWinters as RobustHoltWinters
 from .models.ima import IMA as IMA
+from .models.linear import LinearForm as LinearForm
+from .models.linear import LinearModel as LinearModel
 from .models.trend import TrendAR1 as TrendAR1
 from .runlength.design import best_scheme as best_scheme
 from .runlength.engine import run_length as run_length

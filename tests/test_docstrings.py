@@ -44,7 +44,8 @@ def test_no_section_is_missing(name):
     assert name in WITHOUT_SOURCE or re.search(r"\(\d{4}\)", section(public, "References"))
     if inspect.isclass(public) and not issubclass(public, Warning):
         for label, method in inspect.getmembers(public, inspect.isroutine):
-            assert label.startswith("_") or not gaps(method), label
+            if callable(method) and not label.startswith("_") and label not in dir(tuple):
+                assert not gaps(method), label
 
 
 def test_a_gap_is_noticed():

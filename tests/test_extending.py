@@ -9,8 +9,8 @@ import pytest
 
 import replication as spc
 from replication.charts import catalogue
+from replication.charts.tuning import has_long_memory
 from replication.cli.main import main
-from replication.models.linear import LinearForm, LinearModel
 from replication.runlength.peaks import scheme_peaks
 from replication.schemes import compiled
 
@@ -58,7 +58,7 @@ class Streak(spc.Scheme):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Walk(LinearModel):
+class Walk(spc.LinearModel):
     @classmethod
     def fit(cls, train):
         model = cls(sigma=float(np.nanstd(np.diff(train))), training_size=len(train))
@@ -68,7 +68,56 @@ class Walk(LinearModel):
         return type(self).fit(train)
 
     def _form(self):
-        return LinearForm(ar=(1.0,))
+        return spc.LinearForm(ar=(1.0,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunningMean(spc.Model):
+    """It learns the mean of independent readings. The state is their count and their sum."""
+
+    learning: bool = True
+    learns = True
+
+    @classmethod
+    def fit(cls, train):
+        model = cls(sigma=float(np.nanstd(train, ddof=1)), training_size=len(train))
+        return model.forecast(train).model
+
+    def refit(self, train):
+        return type(self).fit(train)
+
+    def _forecast(self, values):
+        count, total = self.state or (0.0, 0.0)
+        learnt = np.where(self.learning, values, np.nan)
+        counts = np.cumsum([count, *~np.isnan(learnt)])
+        totals = np.nancumsum([total, *learnt])
+        before = np.where(counts > 0, counts, np.nan)[:-1]
+        following = replace(self, state=(counts[-1], totals[-1]))
+        sd = self.sigma * np.sqrt(1 + 1 / before)
+        return spc.Forecasts(values, totals[:-1] / before, sd, following)
+
+    def shift_response(self, size):
+        return spc.MeanPath([], size)
+
+    def simulate(self, size, seed):
+        return np.random.default_rng(seed).normal(0, self.sigma, size)
+
+    def frozen(self):
+        return replace(self, learning=False)
+
+    def in_words(self):
+        return "a running mean"
+
+
+@dataclass(frozen=True)
+class MovingAverage(spc.Scheme):
+    span: int = 25
+    limit: float | None = None
+    sided: str = "two"
+
+    def update(self, state, error):
+        latest = (*state, error)[-self.span :]
+        return sum(latest) / self.span, latest
 
 
 @pytest.mark.parametrize("sided", ["two", "upper", "lower"])
@@ -225,3 +274,60 @@ def test_fit_on_an_instance_warns_and_refit_does_not(name, recwarn):
     with pytest.warns(UserWarning, match=f"ignores the parameters of this {kind.__name__}") as said:
         assert model.fit(ERRORS[60:120]).sigma == kind.fit(ERRORS[60:120]).sigma
     assert said[0].filename == __file__
+
+
+def test_the_released_import_paths_give_the_exported_classes():
+    from replication.models.base import Forecasts
+    from replication.models.linear import LinearForm, LinearModel
+
+    assert (Forecasts, LinearForm, LinearModel) == (spc.Forecasts, spc.LinearForm, spc.LinearModel)
+
+
+@pytest.mark.parametrize("train", [None, 60])
+@pytest.mark.parametrize("name", ["auto", "ima", "trend", "holt-winters"])
+def test_a_class_is_fitted_as_its_name_is(name, train):
+    flow, kind = spc.example("nile"), catalogue.MODELS[name].load()
+    by_class, by_name = (spc.monitor(flow, train=train, model=one) for one in (kind, name))
+    assert by_class.to_frame().equals(by_name.to_frame())
+    assert by_class.chart == by_name.chart
+
+
+@pytest.mark.parametrize("kind", [spc.TrendAR1, spc.HoltWinters, Walk])
+def test_a_fitted_model_keeps_its_parameters_and_its_place_in_the_series(kind):
+    flow = spc.example("nile")
+    early, expected = kind.fit(flow.iloc[:60]), spc.monitor(flow, train=60, model=kind).to_frame()
+    assert spc.monitor(flow, train=60, model=early).to_frame().equals(expected)
+    assert spc.monitor(flow.iloc[60:], model=early).to_frame().equals(expected)
+    assert spc.monitor(flow, train=30, model=early).chart.model.sigma == early.sigma
+    looking_back = spc.monitor(flow, model=kind).to_frame()
+    assert spc.monitor(flow, model=kind.fit(flow)).to_frame().equals(looking_back)
+
+
+def test_known_parameters_are_taken_as_they_are(recwarn):
+    known = spc.AR(coefficients=(), mean=10.0, sigma=2.0)
+    result = spc.monitor([11.0, 18.0], model=known, scheme="shewhart")
+    assert (result.to_frame()["z"].tolist(), result.alarms.tolist()) == ([0.5, 4.0], [1])
+    assert not recwarn
+    with pytest.raises(ValueError, match="pass its class"):
+        spc.monitor(ERRORS, model=known, order=1)
+
+
+def test_a_users_model_that_learns_is_treated_as_the_default_one_is():
+    series = ERRORS + 6 * (np.arange(300) >= 290)
+    watched = spc.monitor(series, train=100, model=RunningMean, shift=0.5)
+    assert watched.chart.scheme.k == 0.75
+    assert "Model:  a running mean" in repr(watched)
+    step = watched.events.iloc[-1]
+    assert (step["start"], step["kind"]) == (290, "step")
+    assert step["size"] == pytest.approx(6, abs=3 * step["size_se"])
+    # Looking back it is fitted around the step, which would otherwise raise sigma to 1.7.
+    assert spc.monitor(series, model=RunningMean).chart.model.sigma == pytest.approx(1.3, abs=0.1)
+
+
+def test_any_scheme_with_a_long_memory_is_warned_of():
+    with pytest.warns(spc.ChartWarning, match="long memory"):
+        spc.monitor(ERRORS, train=200, scheme=MovingAverage(limit=0.6))
+    long = [spc.Cusum(0.74), spc.Ewma(0.29), MovingAverage(sided="lower"), OnlyUpdate()]
+    short = [spc.Cusum(0.75), spc.Ewma(0.3), MovingAverage(4), spc.Shewhart(), spc.Spread()]
+    assert all(map(has_long_memory, long))
+    assert not any(map(has_long_memory, [*short, spc.LikelihoodRatio(decay=1.0)]))

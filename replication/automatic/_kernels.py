@@ -43,40 +43,47 @@ SWITCH = 1e-5
 SUSPECT, CLIP, WILD = 3.5, 4.0, 5.0
 #: What a step or a spike must gain in deviance to be believed.
 STEP_COST, SPIKE_COST = 16.0, 14.0
+#: Each recent step adds STEP_COST again, fading by this factor a point. Otherwise a series that has
+#: become livelier, or begun to wander, would pass for a string of steps and never be learnt.
+STEP_FADING = 0.98
 
-_WINDOW = LONGEST_DELAY + 1
+# A saved chart may have eight points waiting, whatever the longest delay is today.
+WINDOW = max(LONGEST_DELAY, 8) + 1
 _ECHO_WEIGHT = 0.3
 # The spread is followed by a steady mean square and three EWMAs. Each rule mixes these four.
 _SPREAD_WEIGHTS = np.array([0.0, 0.02, 0.08, 0.25])
 SPREAD_RULES = np.array(
     [[1, 0, 0, 0], [0, 1, 0, 0], [0.4, 0, 0.6, 0], [0, 0.1, 0.9, 0], [0.05, 0.25, 0, 0.7]]
 )
+SPREAD_NAMES = ("steady", "slow", "half steady", "quick", "quickest")
 SPREAD_PRIOR = np.array([0.96, 0.01, 0.01, 0.01, 0.01])
+SPREAD_PRIOR /= math.fsum(SPREAD_PRIOR)
 _RULES, _TRACKERS = SPREAD_RULES.shape
 
 # A filter's row 0 holds the features; the rest is their covariance, which missing values cause.
 _FILTER = (DYNAMIC + 1, DYNAMIC)
+#: Saved charts hold these parts by name, so renaming or reshaping one changes their format.
 STATE = np.dtype(
     [
-        ("clock", "f8"),  # the place of the next point
-        ("seen", "f8"),  # readings so far
-        ("replay", "f8"),  # nothing is learnt before this time, as it has been already
-        ("offset", "f8"),  # the sum of the steps
-        ("wariness", "f8"),  # the further cost of a step soon after another
-        ("doubt", "f8"),  # 1 if the last value is left out of `head`, and is in `rival`
+        ("next_place", "f8"),
+        ("readings_seen", "f8"),
+        ("learnt_until", "f8"),  # nothing is learnt before this place, as it has been already
+        ("step_total", "f8"),  # the sum of the steps
+        ("recent_steps", "f8"),  # their number, each fading by STEP_FADING a point
+        ("suspect_pending", "f8"),  # 1 if the last value is in `with_suspect`, and not in `head`
         ("head", "f8", _FILTER),
-        ("rival", "f8", _FILTER),
+        ("with_suspect", "f8", _FILTER),
         ("tail", "f8", _FILTER),
         ("waiting", "f8"),  # the points between the tail and the head, oldest first
-        ("values", "f8", _WINDOW),
-        ("times", "f8", _WINDOW),
-        ("errors", "f8", _WINDOW),
+        ("waiting_values", "f8", WINDOW),
+        ("waiting_places", "f8", WINDOW),
+        ("waiting_errors", "f8", WINDOW),
         ("products", "f8", (FEATURES + 1, FEATURES + 1)),  # of the features, then the change
-        ("weights", "f8", COUNT),
-        ("count", "f8"),  # the degrees of freedom of the steady variance
+        ("candidate_weights", "f8", COUNT),
+        ("steady_freedom", "f8"),  # the degrees of freedom of the steady variance
         ("trackers", "f8", _TRACKERS),
-        ("rules", "f8", _RULES),
-        ("overall", "f8"),  # the variance with outliers pulled in, not left out
+        ("spread_weights", "f8", _RULES),
+        ("overall_variance", "f8"),  # with outliers pulled in, not left out
     ]
 )
 WORK = np.dtype(
@@ -93,8 +100,8 @@ WORK = np.dtype(
         ("moved", "f8", _FILTER),
         ("trial", "f8", _FILTER),
         ("trackers", "f8", _TRACKERS),
-        ("plain", "f8", _WINDOW),
-        ("other", "f8", _WINDOW),
+        ("plain", "f8", WINDOW),
+        ("other", "f8", WINDOW),
         ("variance", "f8"),
         ("freedom", "f8"),
         ("season_mean", "f8"),
@@ -121,7 +128,7 @@ def _solve(s: Any, w: Any, bank: Any) -> None:
     # The chance of a switch keeps a hopeless candidate alive, but must not let it spoil a forecast.
     total = 0.0
     for m in range(COUNT):
-        w.shares[m] = max(s.weights[m] - SWITCH, 0.0)
+        w.shares[m] = max(s.candidate_weights[m] - SWITCH, 0.0)
         total += w.shares[m]
     for m in range(COUNT):
         w.shares[m] /= total
@@ -224,19 +231,19 @@ def _advance(w: Any, bank: Any, memory: Floats, value: float, mean: float, facto
     for f in range(DYNAMIC):
         memory[0, f] += w.link[f] * error / factor
     change = mean + error - memory[0, LEVEL]
-    doubt = 0.0
+    uncertainty = 0.0
     for f in range(DYNAMIC):
         entry = bank.gain[f] * change
         for g in range(DYNAMIC):
             entry += bank.transition[f, g] * memory[0, g]
         moved[0, f] = entry
-        doubt += memory[1 + f, f]
+        uncertainty += memory[1 + f, f]
     for f in range(DYNAMIC):
         memory[0, f] = moved[0, f]
-    if doubt == 0 and not missing:
+    if uncertainty == 0 and not missing:
         return
     # The change is the forecast plus an error if the value is missing, or else value less level.
-    keep = 1.0 if missing or doubt > 1e-4 else 0.0
+    keep = 1.0 if missing or uncertainty > 1e-4 else 0.0
     for f in range(DYNAMIC):
         for g in range(DYNAMIC):
             moved[1 + f, g] = bank.transition[f, g] + bank.gain[f] * (
@@ -258,7 +265,7 @@ def _advance(w: Any, bank: Any, memory: Floats, value: float, mean: float, facto
             for k in range(DYNAMIC):
                 entry += moved[1 + f, k] * memory[1 + k, g]
             # An explosive estimate must not overflow in a long gap.
-            moved[0, f] = keep * entry / max(1.0, doubt * 1e-9)
+            moved[0, f] = keep * entry / max(1.0, uncertainty * 1e-9)
         for f in range(DYNAMIC):
             memory[1 + f, g] = moved[0, f]
 
@@ -270,14 +277,14 @@ def _spread(s: Any, w: Any, ahead: int) -> None:
     for k in range(_TRACKERS):
         tracker, share = s.trackers[k], 0.0
         for j in range(ahead):
-            if not math.isnan(s.errors[j]):
-                square = min(s.errors[j] ** 2, CLIP**2 * max(tracker, s.trackers[0]))
+            if not math.isnan(s.waiting_errors[j]):
+                square = min(s.waiting_errors[j] ** 2, CLIP**2 * max(tracker, s.trackers[0]))
                 tracker += _SPREAD_WEIGHTS[k] * (square - tracker)
         for r in range(_RULES):
-            share += s.rules[r] * SPREAD_RULES[r, k]
+            share += s.spread_weights[r] * SPREAD_RULES[r, k]
         w.variance += share * tracker
         inverse_freedom += share**2 * _SPREAD_WEIGHTS[k] / 2
-    w.freedom = 1 / max(inverse_freedom, 1 / s.count)
+    w.freedom = 1 / max(inverse_freedom, 1 / s.steady_freedom)
 
 
 @_part
@@ -289,7 +296,7 @@ def _normal_score(t: float, freedom: float) -> float:
 
 @_part
 def _watch(
-    s: Any, w: Any, bank: Any, season: Any, value: float, time: float, wary: bool
+    s: Any, w: Any, bank: Any, season: Any, value: float, time: float, screening: bool
 ) -> tuple[float, float, float]:
     """Move the head past a value. Returns its forecast, factor, and error over the factor's root.
 
@@ -299,23 +306,23 @@ def _watch(
     mean, factor = _expect(w, season, s.head, time)
     added = _uncertainty(w, bank, season, time)
     forecast, stated = mean, factor + added
-    if s.doubt and not math.isnan(value):
-        rival_mean, rival_factor = _expect(w, season, s.rival, time)
-        gain = (value - mean) ** 2 / stated - (value - rival_mean) ** 2 / (rival_factor + added)
-        if gain / w.variance + math.log(stated / (rival_factor + added)) > 0:
-            _copy(s.rival, s.head)
+    if s.suspect_pending and not math.isnan(value):
+        mean_with, factor_with = _expect(w, season, s.with_suspect, time)
+        gain = (value - mean) ** 2 / stated - (value - mean_with) ** 2 / (factor_with + added)
+        if gain / w.variance + math.log(stated / (factor_with + added)) > 0:
+            _copy(s.with_suspect, s.head)
         mean, factor = _expect(w, season, s.head, time)
         added = _uncertainty(w, bank, season, time)
-        s.doubt = 0.0
+        s.suspect_pending = 0.0
     error = (value - mean) / math.sqrt(factor + added)
-    if wary and error**2 > SUSPECT**2 * w.variance:
-        _copy(s.head, s.rival)
-        _advance(w, bank, s.rival, value, mean, factor)
-        s.doubt, value = 1.0, math.nan
+    if screening and error**2 > SUSPECT**2 * w.variance:
+        _copy(s.head, s.with_suspect)
+        _advance(w, bank, s.with_suspect, value, mean, factor)
+        s.suspect_pending, value = 1.0, math.nan
     _advance(w, bank, s.head, value, mean, factor)
-    if s.doubt and math.isnan(error):
-        mean, factor = _expect(w, season, s.rival, time)
-        _advance(w, bank, s.rival, value, mean, factor)
+    if s.suspect_pending and math.isnan(error):
+        mean, factor = _expect(w, season, s.with_suspect, time)
+        _advance(w, bank, s.with_suspect, value, mean, factor)
     return forecast, stated, error
 
 
@@ -326,8 +333,8 @@ def _look_ahead(
     """The waiting points' errors in `sd`s, with the first few left out or a step taken off."""
     _copy(s.tail, w.trial)
     for j in range(int(s.waiting)):
-        value = math.nan if j < skipped else s.values[j] - s.offset - step
-        mean, factor = _expect(w, season, w.trial, s.times[j])
+        value = math.nan if j < skipped else s.waiting_values[j] - s.step_total - step
+        mean, factor = _expect(w, season, w.trial, s.waiting_places[j])
         errors[j] = 0.0 if math.isnan(value) else (value - mean) / (sd * math.sqrt(factor))
         _advance(w, bank, w.trial, value, mean, factor)
 
@@ -350,26 +357,26 @@ def _diagnose(s: Any, w: Any, bank: Any, season: Any, sd: float) -> tuple[bool, 
     for j in range(count):
         other[j] = plain[j] - other[j]  # the response to a step of one SD
         least += _deviance(plain[j])
-        readings += not math.isnan(s.values[j])
+        readings += not math.isnan(s.waiting_values[j])
     step = variance = 0.0
     # A step that fits better from a later point waits for its turn.
     for start in range(count if readings > 2 else 0):
-        if math.isnan(s.values[start]):
+        if math.isnan(s.waiting_values[start]):
             continue
         # Least squares, reweighted from the size that the first error suggests.
         size, information = plain[start] / other[0], 1.0
         for sweep in range(3):
             product = information = 1e-12
             for j in range(start, count):
-                response = other[j - start] * (not math.isnan(s.values[j]))
+                response = other[j - start] * (not math.isnan(s.waiting_values[j]))
                 miss = (plain[j] - size * response) ** 2
                 weight = 1.0 if miss < (CLIP + 2 - sweep) ** 2 else (CLIP**2 / miss) ** 2
                 product += weight * response * plain[j]
                 information += weight * response**2
             size = product / information
-        cost = STEP_COST + s.wariness
+        cost = STEP_COST * (1 + s.recent_steps)
         for j in range(count):
-            fitted = j >= start and not math.isnan(s.values[j])
+            fitted = j >= start and not math.isnan(s.waiting_values[j])
             cost += _deviance(plain[j] - (size * other[j - start] if fitted else 0.0))
         if cost < least:
             least, step, variance = cost, size * sd * (start == 0), 1 / information
@@ -398,19 +405,22 @@ def _learn_spread(s: Any, w: Any, error: float, share: float, trust: float, floo
             variance += SPREAD_RULES[r, k] * s.trackers[k]
         # Student's density with 5 degrees of freedom, so that heavy tails do not pass for change.
         clipped = min(square, WILD**2 * w.variance)
-        s.rules[r] *= 1 / ((1 + clipped / (4 * variance)) ** 3 * math.sqrt(variance))
-        total += s.rules[r]
+        s.spread_weights[r] *= 1 / ((1 + clipped / (4 * variance)) ** 3 * math.sqrt(variance))
+        total += s.spread_weights[r]
     for r in range(_RULES):
-        s.rules[r] = (1 - SWITCH) * s.rules[r] / total + SWITCH * SPREAD_PRIOR[r]
-    s.count = min(s.count + trust * share, MEMORY)
-    pulled_in = min(square, WILD**2 * max(s.overall, w.variance))
-    s.overall = max(s.overall + trust * (pulled_in - share * s.overall) / s.count, floor)
+        s.spread_weights[r] = (1 - SWITCH) * s.spread_weights[r] / total + SWITCH * SPREAD_PRIOR[r]
+    s.steady_freedom = min(s.steady_freedom + trust * share, MEMORY)
+    pulled_in = min(square, WILD**2 * max(s.overall_variance, w.variance))
+    s.overall_variance = max(
+        s.overall_variance + trust * (pulled_in - share * s.overall_variance) / s.steady_freedom,
+        floor,
+    )
     size = abs(error) / math.sqrt(w.variance)
     wild = _normal_score(size, w.freedom) > WILD or (size > 3 * WILD and w.freedom > 3)
     clipped = min(square, CLIP**2 * w.variance * (1 + CLIP**2 / w.freedom))
     for k in range(_TRACKERS):
         if k or not wild:
-            weight = trust * max(_SPREAD_WEIGHTS[k], 1 / s.count)
+            weight = trust * max(_SPREAD_WEIGHTS[k], 1 / s.steady_freedom)
             s.trackers[k] = max(s.trackers[k] + weight * (clipped - share * s.trackers[k]), floor)
 
 
@@ -423,10 +433,12 @@ def _learn_forecast(s: Any, w: Any, bank: Any, season: Any, value: float, factor
         # Student's density with 11 degrees of freedom, so that no one point decides.
         spread = factor + w.factors[m]
         misfit = 1 + (change - w.means[m]) ** 2 / (9 * spread * w.variance)
-        s.weights[m] *= 1 / (min(misfit, 1e30) ** 6 * math.sqrt(spread))
-        total += s.weights[m]
+        s.candidate_weights[m] *= 1 / (min(misfit, 1e30) ** 6 * math.sqrt(spread))
+        total += s.candidate_weights[m]
     for m in range(COUNT):
-        s.weights[m] = (1 - SWITCH) * s.weights[m] / total + SWITCH * bank.prior[m]
+        s.candidate_weights[m] = (1 - SWITCH) * s.candidate_weights[
+            m
+        ] / total + SWITCH * bank.prior[m]
     row[FEATURES] = change
     weight, keep = 1 / (factor + w.season_factor), 1 - 1 / MEMORY
     for f in range(FEATURES + 1):
@@ -450,8 +462,8 @@ def _is_unusual(s: Any, variance: float) -> bool:
     """Whether the waiting errors, summed from the oldest, ever reach three SDs."""
     total = 0.0
     for j in range(int(s.waiting)):
-        if not math.isnan(s.errors[j]):
-            total += s.errors[j]
+        if not math.isnan(s.waiting_errors[j]):
+            total += s.waiting_errors[j]
             if total**2 > 9 * variance * (j + 1):
                 return True
     return False
@@ -459,10 +471,10 @@ def _is_unusual(s: Any, variance: float) -> bool:
 
 @_part
 def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
-    """Move the tail past the oldest waiting point and learn from it. Returns its score."""
+    """Learn from the oldest point that has not been learnt from. Returns its score."""
     _, _, _, echoes, direction = season
-    value, time = s.values[0] - s.offset, s.times[0]
-    learning, score = time >= s.replay, math.nan
+    value, time = s.waiting_values[0] - s.step_total, s.waiting_places[0]
+    learning, score = time >= s.learnt_until, math.nan
     _spread(s, w, np.int64(0))
     mean, factor = _expect(w, season, s.tail, time)
     added = _uncertainty(w, bank, season, time)
@@ -475,8 +487,8 @@ def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
         mean, factor = _expect(w, season, s.tail, time)
         value = math.nan if spike else value - step
         if step:
-            s.offset += step
-            s.wariness += STEP_COST
+            s.step_total += step
+            s.recent_steps += 1
         if step and learning:
             # The step's size is an estimate, so the constant is that much less certain.
             loosening = variance * w.coefficients[LEVEL] ** 2
@@ -486,7 +498,7 @@ def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
             for f in range(FEATURES + 1):
                 for g in range(FEATURES + 1):
                     s.products[f, g] -= loosening * (w.row[f] * w.row[g])
-    s.wariness *= 0.98
+    s.recent_steps *= STEP_FADING
     if learning and not math.isnan(error):
         # The season's profile was fitted to these very points, which took some of their freedom.
         share = 1.0
@@ -508,15 +520,19 @@ def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
     _advance(w, bank, s.tail, value, mean, factor)
     s.waiting -= 1
     for j in range(int(s.waiting)):
-        s.values[j], s.times[j], s.errors[j] = s.values[j + 1], s.times[j + 1], s.errors[j + 1]
+        s.waiting_values[j] = s.waiting_values[j + 1]
+        s.waiting_places[j] = s.waiting_places[j + 1]
+        s.waiting_errors[j] = s.waiting_errors[j + 1]
+    last = int(s.waiting)
+    s.waiting_values[last] = s.waiting_places[last] = s.waiting_errors[last] = 0.0
     _solve(s, w, bank)
     if unusual:
         _copy(s.tail, s.head)
-        s.doubt = 0.0
+        s.suspect_pending = 0.0
         for j in range(int(s.waiting)):
             _spread(s, w, j)
-            value = s.values[j] - s.offset
-            s.errors[j] = _watch(s, w, bank, season, value, s.times[j], unusual)[2]
+            value = s.waiting_values[j] - s.step_total
+            s.waiting_errors[j] = _watch(s, w, bank, season, value, s.waiting_places[j], unusual)[2]
     return score
 
 
@@ -544,26 +560,28 @@ def run(
         w.coefficients[LEVEL] = min(w.coefficients[LEVEL], 0.0)  # never explosive
     for t in range(values.size):
         time, value = times[t], values[t]
-        s.clock = time + 1
+        s.next_place = time + 1
         _spread(s, w, int(s.waiting))
         sd = math.sqrt(w.variance)
         if mode == SIMULATE or repeated[t]:
             mean, factor = _expect(w, season, s.head, time)
-            out[MEAN, t] = mean + s.offset
+            out[MEAN, t] = mean + s.step_total
             out[SD, t] = sd * math.sqrt(factor + _uncertainty(w, bank, season, time))
             if mode == SIMULATE:
                 _advance(w, bank, s.head, mean + sd * value, mean, factor)
                 out[MEAN, t] += sd * value
             continue
-        mean, factor, error = _watch(s, w, bank, season, value - s.offset, time, mode == LEARN)
-        out[MEAN, t], out[SD, t] = mean + s.offset, sd * math.sqrt(factor)
+        mean, factor, error = _watch(s, w, bank, season, value - s.step_total, time, mode == LEARN)
+        out[MEAN, t], out[SD, t] = mean + s.step_total, sd * math.sqrt(factor)
         out[SCORE, t] = _normal_score(error / sd, w.freedom)
-        out[SIZE, t] = error / math.sqrt(max(s.overall, w.variance))
+        out[SIZE, t] = error / math.sqrt(max(s.overall_variance, w.variance))
         if mode == LEARN:
             last = int(s.waiting)
-            s.values[last], s.times[last], s.errors[last] = value, time, error
+            s.waiting_values[last], s.waiting_places[last] = value, time
+            s.waiting_errors[last] = error
             s.waiting += 1
-            s.seen += not math.isnan(value)
-            if s.waiting > min(s.seen // 5, 2 + s.seen // POINTS_PER_DELAY, LONGEST_DELAY):
+            s.readings_seen += not math.isnan(value)
+            seen = s.readings_seen
+            if s.waiting > min(seen // 5, 2 + seen // POINTS_PER_DELAY, LONGEST_DELAY):
                 out[LEARNT, t] = _settle(s, w, bank, season, floor)
     _spread(s, w, int(s.waiting))

@@ -4,6 +4,7 @@ Each forecasts the next change, d = y[t] - y[t-1], as b . f. The features f foll
 f' = TRANSITION f + GAIN d, so a fixed b is a linear filter of the series.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,8 @@ _FAMILY_PRIORS = {
 
 
 class Candidate(NamedTuple):
+    #: Saved charts record its weight under this.
+    name: str
     family: str
     #: The coefficients that are learnt.
     free: tuple[int, ...]
@@ -49,25 +52,27 @@ class Candidate(NamedTuple):
 
 _CHANGES = (CHANGE_1, CHANGE_2, CHANGE_3)
 CANDIDATES = (
-    Candidate(STEADY, (CONSTANT,), {LEVEL: -1}),
-    Candidate(CORRELATED, (CONSTANT, LEVEL), {LEVEL: -0.7}),
-    Candidate(CORRELATED, (CONSTANT, LEVEL, CHANGE_1), {LEVEL: -0.7}),
-    Candidate(CORRELATED, (CONSTANT, LEVEL, EWMA_55), {LEVEL: -0.5}),
-    Candidate(CORRELATED, (CONSTANT, LEVEL, *_CHANGES, ECHO), {LEVEL: -0.7}),
-    Candidate(WANDERING, (), {}),
-    Candidate(WANDERING, (), {EWMA_55: 1}),
-    Candidate(WANDERING, (), {EWMA_30: 1}),
-    Candidate(WANDERING, (), {EWMA_12: 1}),
-    Candidate(WANDERING, (EWMA_04,), {EWMA_04: 0.7}),
-    Candidate(WANDERING, (CHANGE_1,), {}),
-    Candidate(WANDERING, (EWMA_55, EWMA_12, ECHO), {EWMA_55: 0.3, EWMA_12: 0.3}),
-    Candidate(TRENDING, (CONSTANT, TIME), {LEVEL: -1}),
-    Candidate(TRENDING, (CONSTANT, TIME, LEVEL), {LEVEL: -0.7}),
-    Candidate(TRENDING, (CONSTANT, TIME, LEVEL, CHANGE_1, ECHO), {LEVEL: -0.7}),
-    Candidate(DRIFTING, (CONSTANT, EWMA_55, EWMA_30), {EWMA_55: 0.3, EWMA_30: 0.3}),
-    Candidate(BENDING, (HOLT, SLOPE), {HOLT: 0.7, SLOPE: 0.3}),
-    Candidate(BENDING, (CHANGE_1, CHANGE_2, HOLT, SLOPE, ECHO), {HOLT: 0.3, SLOPE: 0.3}),
-    Candidate(WANDERING, (LEVEL, CONSTANT, *_CHANGES, EWMA_55, EWMA_30, EWMA_04, ECHO), {}),
+    Candidate("independent", STEADY, (CONSTANT,), {LEVEL: -1}),
+    Candidate("ar1", CORRELATED, (CONSTANT, LEVEL), {LEVEL: -0.7}),
+    Candidate("ar2", CORRELATED, (CONSTANT, LEVEL, CHANGE_1), {LEVEL: -0.7}),
+    Candidate("ar1 ewma", CORRELATED, (CONSTANT, LEVEL, EWMA_55), {LEVEL: -0.5}),
+    Candidate("ar4", CORRELATED, (CONSTANT, LEVEL, *_CHANGES, ECHO), {LEVEL: -0.7}),
+    Candidate("random walk", WANDERING, (), {}),
+    Candidate("quick ewma", WANDERING, (), {EWMA_55: 1}),
+    Candidate("medium ewma", WANDERING, (), {EWMA_30: 1}),
+    Candidate("slow ewma", WANDERING, (), {EWMA_12: 1}),
+    Candidate("slowest ewma", WANDERING, (EWMA_04,), {EWMA_04: 0.7}),
+    Candidate("ari1", WANDERING, (CHANGE_1,), {}),
+    Candidate("two ewmas", WANDERING, (EWMA_55, EWMA_12, ECHO), {EWMA_55: 0.3, EWMA_12: 0.3}),
+    Candidate("trend", TRENDING, (CONSTANT, TIME), {LEVEL: -1}),
+    Candidate("trend ar1", TRENDING, (CONSTANT, TIME, LEVEL), {LEVEL: -0.7}),
+    Candidate("trend ar2", TRENDING, (CONSTANT, TIME, LEVEL, CHANGE_1, ECHO), {LEVEL: -0.7}),
+    Candidate("drift", DRIFTING, (CONSTANT, EWMA_55, EWMA_30), {EWMA_55: 0.3, EWMA_30: 0.3}),
+    Candidate("holt", BENDING, (HOLT, SLOPE), {HOLT: 0.7, SLOPE: 0.3}),
+    Candidate("holt2", BENDING, (CHANGE_1, CHANGE_2, HOLT, SLOPE, ECHO), {HOLT: 0.3, SLOPE: 0.3}),
+    Candidate(
+        "general", WANDERING, (LEVEL, CONSTANT, *_CHANGES, EWMA_55, EWMA_30, EWMA_04, ECHO), {}
+    ),
 )
 COUNT = len(CANDIDATES)
 MOST_FREE = max(len(candidate.free) for candidate in CANDIDATES)
@@ -104,11 +109,12 @@ def _table() -> np.ndarray:
         ],
     )
     row, families = table[0], [candidate.family for candidate in CANDIDATES]
-    for index, (family, free, centre) in enumerate(CANDIDATES):
+    for index, (_, family, free, centre) in enumerate(CANDIDATES):
         row["size"][index] = len(free)
         row["free"][index, : len(free)] = free
         row["centre"][index, list(centre)] = list(centre.values())
         row["prior"][index] = _FAMILY_PRIORS[family] / families.count(family)
+    row["prior"] /= math.fsum(_FAMILY_PRIORS.values())
     row["precision"] = [1 / _PRIOR_VARIANCES.get(f, _USUAL_PRIOR_VARIANCE) for f in range(FEATURES)]
     row["transition"], row["gain"] = TRANSITION, GAIN
     return table

@@ -3,18 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
-from typing import NamedTuple, Self
+from functools import cache, cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from replication.automatic import _kernels as kernels
 from replication.automatic import candidates, persistence, shape
+from replication.automatic.advice import CHANGING_SPREAD, GROWING_SPREAD, logarithms_fit_better
+from replication.automatic.guarantee import stand_in_scores
+from replication.automatic.memory import Memory, from_parts, to_parts
 from replication.automatic.start import first_look
 from replication.checks import Floats, as_series, as_training, check_count, check_number
-from replication.models.base import Forecasts, Integers, M_co, Model
+from replication.models.base import Forecasts, Integers, Model
+from replication.models.selection import choose_model
 from replication.shifts import MeanPath
+from replication.support.json_values import FloatOrNaN
 from replication.support.repeats import repeat_counts
 from replication.support.season import waves
 
@@ -25,35 +30,14 @@ _RESPONSE_STEPS = 500
 _UNKNOWN = 1e4
 # A gap is bridged by at most so many missing values, after which little is remembered.
 _LONGEST_GAP = 500
-_FARTHEST = 1e18
-
-
-@dataclass(frozen=True, eq=False)
-class ScoredForecasts(Forecasts[M_co]):
-    """Forecasts whose standardized errors are normal scores, and not just `errors / sd`."""
-
-    scores: Floats
-    #: The place in time of each value, for `SelfStarting.forecast_at`.
-    places: Integers
-
-    @property
-    def standardized(self) -> Floats:
-        """The normal deviate with the same tail area as each error has under its forecast."""
-        return self.scores
-
-
-class _Memory(NamedTuple):
-    """Views of the parts of a state."""
-
-    flat: Floats
-    core: np.ndarray
-    #: The last reading, and how many times running it has repeated; -1 before the first.
-    repeat: Floats
-    shape: Floats
-    persistence: Floats
-    covariance: Floats
-    loadings: Floats
-    echoes: Floats
+# The spread is said to change once the steady rule has less than this posterior probability.
+_STEADY_SPREAD_REJECTED = 0.05
+# The settings of the plain models, and how many training values are kept from which to fit one.
+_PLAIN_SETTINGS = {
+    *("mean", "coefficients", "fixed_order", "lam", "intercept", "slope", "phi"),
+    *("level_weight", "trend_weight", "season_weight", "startup", "fixed"),
+}
+_MOST_KEPT = 20_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +56,10 @@ class SelfStarting(Model):
 
     A point is learnt from up to eight points later. By then a spike has been set aside, and a clear
     step has moved the level without touching the rest. So the errors after a large upset do not
-    follow `shift_response`. Those of `fixed()` do.
+    follow `shift_response`. Those of `frozen()` do.
+
+    `mean`, `coefficients`, `lam`, `slope` and the other settings of a plain model are those of the
+    one that `model="bic"` fits to the training series. They describe it, and make no forecast.
 
     Build one with `fit`; it has no known-parameter form. See docs/default-chart.md.
 
@@ -89,21 +76,29 @@ class SelfStarting(Model):
         Hawkins (1987), Self-starting CUSUM charts for location and scale, The Statistician 36.
     """
 
+    state: tuple[float, ...] = field(
+        default=(), repr=False, metadata={"to_json": to_parts, "from_json": from_parts}
+    )
     #: The length of the season; 1 for none.
     period: int = 1
-    #: False for the copy that `fixed` makes.
+    #: False for the copy that `frozen` makes.
     learning: bool = field(default=True, repr=False)
     #: The multiples of the season's frequency that shape it.
     harmonics: tuple[int, ...] = field(default=(), repr=False)
-    #: Learning works on (value - origin - slope t - profile[t mod period]) / unit, with t from 0.
+    #: Learning works on (value - origin - start_slope t - profile[t mod period]) / unit, t from 0.
     profile: tuple[float, ...] = field(default=(0.0,), repr=False)
     origin: float = field(default=0.0, repr=False)
-    slope: float = field(default=0.0, repr=False)
+    start_slope: float = field(default=0.0, repr=False)
     unit: float = field(default=1.0, repr=False)
     #: The step to which readings are rounded, if that shows; otherwise 0.
     resolution: float = field(default=0.0, repr=False)
     #: A value that repeats more times running than this is held, and is no new reading.
     longest_repeat: int = field(default=2, repr=False)
+    #: What `fit` was given, for the plain model.
+    training_values: tuple[FloatOrNaN, ...] = field(default=(), repr=False, compare=False)
+    given_period: int | None = field(default=None, repr=False, compare=False)
+
+    learns: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -112,7 +107,29 @@ class SelfStarting(Model):
         if len(self.profile) != check_count("period", self.period, 1):
             raise ValueError("the season's profile belongs to another period; fit again")
         check_number("unit", self.unit, 0, ends="()")
+        check_number("resolution", self.resolution, 0)
         check_count("longest_repeat", self.longest_repeat)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _PLAIN_SETTINGS:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        try:
+            plain = self._plain_model
+        except ValueError as error:
+            raise AttributeError(f"{name} is a setting of a plain model, but {error}") from None
+        if not hasattr(plain, name):
+            raise AttributeError(
+                f"the plain model that fits the training series best is {plain!r}, which has no "
+                f"{name}; give monitor the name of a model that has"
+            )
+        return getattr(plain, name)
+
+    @cached_property
+    def _plain_model(self) -> Model:
+        """Chosen only when it is asked for, as that takes longer than the chart does."""
+        if not self.training_values:
+            raise ValueError("this chart was saved without its training values; fit again")
+        return choose_model(np.array(self.training_values), self.given_period)[0]
 
     @classmethod
     def fit(
@@ -122,6 +139,7 @@ class SelfStarting(Model):
         period: int | None = None,
         likely_periods: Sequence[int] = (),
         places: Integers | None = None,
+        uncleaned: ArrayLike | None = None,
     ) -> Self:
         """Learn from a training series, which may have missing values, outliers and ties.
 
@@ -131,6 +149,7 @@ class SelfStarting(Model):
                 needs two and a half cycles.
             likely_periods: Periods that need less evidence, such as 12 for monthly readings.
             places: As in `forecast_at`, from 0 up. By default the values are evenly spaced.
+            uncleaned: The series as it was recorded, if upsets have been taken out of `train`.
         """
         series = as_training(train, FEWEST_TO_TRAIN)
         size = int(np.count_nonzero(~np.isnan(series)))
@@ -144,30 +163,18 @@ class SelfStarting(Model):
         present = ~np.isnan(series)
         spaced[places[present]] = series[present]
         settings, spikes = first_look(as_training(spaced, 3), period, likely_periods)
-        memory = _unpack(None, settings["period"], settings["harmonics"])
-        core = memory.core[0]
-        core["weights"], core["rules"] = candidates.TABLE[0]["prior"], kernels.SPREAD_PRIOR
-        core["replay"] = -_FARTHEST
-        core["count"] = core["trackers"] = core["overall"] = 1.0
-        memory.shape[:] = shape.fresh_state()
-        memory.persistence[:] = persistence.fresh_state()
-        memory.covariance[:] = np.eye(len(memory.covariance))
-        _forget_series(memory, 0.0)
-        state = tuple(memory.flat.tolist())
-        model = cls(sigma=settings["unit"], training_size=size, state=state, **settings)
+        recorded = series if uncleaned is None else as_series(uncleaned)
+        model = cls(
+            sigma=settings["unit"],
+            training_size=size,
+            state=Memory.fresh(settings["period"], settings["harmonics"]).state,
+            training_values=tuple(recorded[:_MOST_KEPT].tolist()),
+            given_period=period,
+            **settings,
+        )
         return model.forecast_at(np.where(spikes[places], np.nan, series), places).model
 
-    def forecast_at(self, values: ArrayLike, places: Integers) -> ScoredForecasts[Self]:
-        """Forecast values that need not be evenly spaced.
-
-        Args:
-            values: Oldest first.
-            places: The whole number of steps from the first training point to each value. Places
-                that are skipped count as missing values. One may recur, as when clocks go back.
-
-        Returns:
-            What `forecast` does.
-        """
+    def forecast_at(self, values: ArrayLike, places: Integers) -> Forecasts[Self]:
         series = as_series(values)
         if np.shape(places) != series.shape:
             raise ValueError(f"give a place for each of the {series.size} values")
@@ -183,13 +190,12 @@ class SelfStarting(Model):
         persistence.decorrelate(scores, memory.persistence, bool(self.learning))
         scores = shape.with_gross_errors(scores, sizes)
         sigma = self.unit * math.sqrt(work["variance"])
-        advanced = replace(self, sigma=sigma, state=tuple(memory.flat.tolist()))
-        return ScoredForecasts(series, mean[rows], sd[rows], advanced, scores[rows], places)
+        advanced = replace(self, sigma=sigma, state=memory.state)
+        return Forecasts(series, mean[rows], sd[rows], advanced, scores[rows], places)
 
     @property
     def next_place(self) -> int:
-        """The place in time that follows the last value's."""
-        return int(self.state[0])  # the kernel's clock
+        return int(self.state[0])  # the first part of the kernel's state
 
     def refit(self, train: ArrayLike) -> Self:
         return type(self).fit(train, period=self.period)
@@ -201,11 +207,12 @@ class SelfStarting(Model):
         """
         memory = self._memory()
         core = memory.core[0]
-        core["replay"] = max(core["replay"], core["times"][0] if core["waiting"] else core["clock"])
-        _forget_series(memory, _UNKNOWN)
-        return replace(self, state=tuple(memory.flat.tolist()))
+        unlearnt = core["waiting_places"][0] if core["waiting"] else core["next_place"]
+        core["learnt_until"] = max(core["learnt_until"], unlearnt)
+        memory.forget_series(_UNKNOWN)
+        return replace(self, state=memory.state)
 
-    def fixed(self) -> Self:
+    def frozen(self) -> Self:
         """A copy that learns no more, sets nothing aside and follows no step: a linear filter.
 
         Away from gaps, a step adds `shift_response` to its errors, and a spike the differences of
@@ -223,41 +230,67 @@ class SelfStarting(Model):
     def simulate(self, size: int, seed: int | np.random.Generator) -> Floats:
         errors = np.random.default_rng(seed).standard_normal(check_count("size", size))
         memory = self._memory()
-        _forget_series(memory, 0.0)
-        start = replace(self, state=tuple(memory.flat.tolist()))
+        memory.forget_series(0.0)
+        start = replace(self, state=memory.state)
         return start._run(errors, np.arange(size), kernels.SIMULATE)[0][kernels.MEAN]
 
     def in_words(self) -> str:
-        """What the series has been like so far, as a phrase."""
+        return f"{self._series_in_words()}; an average of models that goes on learning"
+
+    def review(self, training: Forecasts[Model]) -> tuple[str, list[str]]:
+        seen = self._series_in_words()
+        reason = f"it averages many models and goes on learning; training showed {seen}"
+        if logarithms_fit_better(training, self._fit_again):
+            return reason, [GROWING_SPREAD]
+        return reason, [CHANGING_SPREAD] if self.spread_changes else []
+
+    def stand_in_scores(
+        self, size: int, runs: int, length: int, rng: np.random.Generator
+    ) -> Floats:
+        return stand_in_scores(size, runs, length, rng)
+
+    def _fit_again(self, values: Floats, places: Integers) -> Forecasts[Model]:
+        model = type(self).fit(values, period=self.period, places=places)
+        return model.rewind().forecast_at(values, places)
+
+    def _series_in_words(self) -> str:
         memory = self._memory()
         core, support = memory.core[0], dict[str, float]()
-        for candidate, weight in zip(candidates.CANDIDATES, core["weights"], strict=True):
+        for candidate, weight in zip(candidates.CANDIDATES, core["candidate_weights"], strict=True):
             support[candidate.family] = support.get(candidate.family, 0.0) + weight
         family = max(support, key=support.__getitem__)
-        if self.slope and family != candidates.BENDING:
+        if self.start_slope and family != candidates.BENDING:
             wanders = family in (candidates.WANDERING, candidates.DRIFTING)
             family = candidates.DRIFTING if wanders else candidates.TRENDING
-        parts = [f"a season of {self.period} points"] * (self.period > 1)
-        parts += ["a spread that changes"] * self.spread_changes
-        parts += ["readings that are held between changes"] * (self.longest_repeat == 0)
+        traits = []
+        if self.period > 1:
+            traits.append(f"a season of {self.period} points")
+        if self.spread_changes:
+            traits.append("a spread that changes")
+        if self.longest_repeat == 0:
+            traits.append("readings that are held between changes")
         errors = f"{shape.describe(memory.shape)} errors of SD {self.sigma:.4g}"
-        return f"{family}, with {', '.join(parts)}{' and ' * bool(parts)}{errors}"
+        if traits:
+            return f"{family}, with {', '.join(traits)} and {errors}"
+        return f"{family}, with {errors}"
 
     @property
     def spread_changes(self) -> bool:
         """Whether the error SD has varied so much that the forecasts follow its recent size."""
-        return bool(self._memory().core[0]["rules"][0] < 0.05)
+        return bool(self._memory().core[0]["spread_weights"][0] < _STEADY_SPREAD_REJECTED)
 
-    def _memory(self) -> _Memory:
-        return _unpack(self.state, self.period, self.harmonics)
+    def _memory(self) -> Memory:
+        return Memory.of(self.state, self.period, self.harmonics)
 
     def _forecast(self, values: Floats) -> Forecasts[Self]:
         return self.forecast_at(values, self.next_place + np.arange(values.size))
 
-    def _run(self, values: Floats, time: Integers, mode: int) -> tuple[Floats, _Memory, np.void]:
+    def _run(self, values: Floats, time: Integers, mode: int) -> tuple[Floats, Memory, np.void]:
         """The kernel's output, with means and SDs in the series' units; the new state; its work."""
         memory, work = self._memory(), np.zeros(1, kernels.WORK)
-        baseline = self.origin + self.slope * time + np.array(self.profile)[time % self.period]
+        baseline = (
+            self.origin + self.start_slope * time + np.array(self.profile)[time % self.period]
+        )
         last, count = memory.repeat
         counts = repeat_counts(values, last if count >= 0 else math.nan, int(count))
         if (present := np.flatnonzero(~np.isnan(values))).size:
@@ -282,36 +315,6 @@ class SelfStarting(Model):
         out[kernels.MEAN] = baseline + self.unit * out[kernels.MEAN]
         out[kernels.SD] *= self.unit
         return out, memory, work[0]
-
-
-def _unpack(state: Sequence[float] | None, period: int, harmonics: Sequence[int]) -> _Memory:
-    """A copy of a state, or zeros for None."""
-    width = sum(1 + (2 * order < period) for order in harmonics)
-    columns = candidates.FEATURES + 1
-    plain = [kernels.STATE.itemsize // 8, 2, shape.STATE_SIZE, persistence.STATE_SIZE]
-    ends = np.cumsum([*plain, width**2, width * columns, period])
-    flat = np.zeros(ends[-1]) if state is None else np.array(state, dtype=float)
-    if flat.shape != (ends[-1],):
-        raise ValueError("the model's state belongs to another model; fit again")
-    core, repeat, shapes, lagged, covariance, loadings, echoes = np.split(flat, ends[:-1])
-    core = core.view(kernels.STATE)
-    # The kernel indexes by these.
-    clock, waiting, times = core[0]["clock"], core[0]["waiting"], core[0]["times"]
-    if not (0 <= waiting <= kernels.LONGEST_DELAY and np.abs([*times, clock]).max() < _FARTHEST):
-        raise ValueError("the model's state is not one that it could have reached; fit again")
-    covariance, loadings = covariance.reshape(width, width), loadings.reshape(width, columns)
-    return _Memory(flat, core, repeat, shapes, lagged, covariance, loadings, echoes)
-
-
-def _forget_series(memory: _Memory, doubt: float) -> None:
-    """Go back to the start, with this variance of the level, and keep what is learnt."""
-    core = memory.core[0]
-    for name in ("clock", "offset", "wariness", "doubt", "waiting", "times", "head", "tail"):
-        core[name] = 0.0
-    for name in ("head", "tail"):
-        core[name][1 + candidates.LEVEL, candidates.LEVEL] = doubt
-    memory.repeat[:] = 0.0, -1
-    memory.echoes[:] = memory.persistence[-1] = 0.0
 
 
 @cache

@@ -14,6 +14,7 @@ from replication.jit.compiled import kernel
 
 CORRELATIONS = np.array([0.0, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9])
 PRIOR = np.array([0.994, *[0.001] * 6])
+PRIOR /= math.fsum(PRIOR)
 #: The state is the weight of each correlation, then the last score.
 STATE_SIZE = CORRELATIONS.size + 1
 # Scores are clipped here, so that an upset neither teaches much nor echoes.

@@ -30,8 +30,14 @@ _LOGNORMAL_SDS = (0.15, 0.3, 0.5, 0.8)
 # How many errors a shape is worth beside the histogram.
 _EXACT, _LOOSE = 1e12, 100.0
 _MEMORY, _SWITCH = 5000.0, 1e-6
-_LAWS = 1 + len(_T_FREEDOMS) + 2 * len(_LOGNORMAL_SDS)
-SHAPES = 2 * _LAWS
+_LAW_NAMES = [
+    "normal",
+    *(f"t {freedom}" for freedom in _T_FREEDOMS),
+    *(f"lognormal {sd} {side}" for sd in _LOGNORMAL_SDS for side in ("right", "left")),
+]
+#: Saved charts record each shape's weight under its name.
+NAMES = [*_LAW_NAMES, *(f"near {name}" for name in _LAW_NAMES)]
+_LAWS, SHAPES = len(_LAW_NAMES), len(NAMES)
 #: The state is the weight of each shape, the count in each bin, and their total.
 STATE_SIZE = SHAPES + BINS + 1
 

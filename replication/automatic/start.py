@@ -47,7 +47,7 @@ def first_look(
         "harmonics": season.harmonics,
         "profile": season.profile,
         "origin": float(series[first] + rest[:3].mean()),
-        "slope": slope,
+        "start_slope": slope,
         "unit": unit,
         "resolution": resolution,
         "longest_repeat": longest_repeat,

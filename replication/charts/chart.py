@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from replication.automatic.model import SelfStarting
 from replication.charts.diagnostics import ChartWarning
 from replication.charts.result import Monitoring
 from replication.charts.storage import load_chart, save_chart
@@ -16,7 +15,7 @@ from replication.checks import Floats, as_series, check_count
 from replication.events.evidence import Evidence
 from replication.events.stuck import Repeats, stuck_since
 from replication.models.base import Forecasts, Model
-from replication.schemes import Scheme
+from replication.schemes import Scan, Scheme
 from replication.support.phrases import counted
 from replication.support.time_axis import UNITS, Calendar, as_dates, starts_after_gap
 
@@ -29,7 +28,7 @@ class Chart:
     so monitoring in pieces gives exactly what monitoring at once does.
 
     After an alarm the scheme starts afresh, unless `restart` is false. The model goes on
-    forecasting from the data, the alarming point included. Only the automatic one goes on learning.
+    forecasting from the data, the alarming point included. Only one that `learns` is refitted.
 
     Args:
         model: A fitted model, or one with known parameters.
@@ -65,7 +64,7 @@ class Chart:
     last_time: str | None = field(default=None, repr=False)
     #: The name of the first named Series seen, by which the chart notices another column.
     column: str | None = field(default=None, repr=False)
-    #: The spacing of the dates, by which the automatic model keeps in step over absent rows.
+    #: The spacing of the dates, by which a model that keeps time stays in step over absent rows.
     calendar: Calendar | None = field(default=None, repr=False)
     #: How readings have repeated so far, by which the chart notices a stuck sensor.
     repeats: Repeats = field(default=Repeats(), repr=False)
@@ -97,40 +96,13 @@ class Chart:
             A `Monitoring`, whose `chart` continues from the last of them.
         """
         readings = logarithms(as_series(values)) if self.log else as_series(values)
-        return self._watch(readings, values)
-
-    def _watch(self, readings: Floats, values: ArrayLike) -> "Monitoring[Chart]":
-        """Watch readings that are on the model's scale, labelled as `values` are."""
-        end = self.position + readings.size
-        if isinstance(values, pd.Series):
-            index, name = values.index, "" if values.name is None else str(values.name)
-        else:
-            index, name = pd.RangeIndex(self.position, end), ""
-        calendar, model = self.calendar, self.model
-        forecasts: Forecasts[Model]
-        if calendar is not None and isinstance(model, SelfStarting):
-            places, calendar = calendar.place(index, model.next_place)
-            forecasts = model.forecast_at(readings, places)
-        else:
-            forecasts = model.forecast(readings)
-        scan = self.scheme.scan(forecasts.standardized, self.state, restart=self.restart)
-        faults = self._overlap(index) or self._gap(index), self._other_column(name)
-        for fault in filter(None, faults):
-            warnings.warn(fault, ChartWarning, stacklevel=3)
-        stuck, repeats = stuck_since(readings, self.repeats)
-        following = replace(
-            self,
-            model=forecasts.model,
-            state=scan.state,
-            position=end,
-            last_time=last_date(index) or self.last_time,
-            column=self.column or name or None,
-            calendar=calendar,
-            repeats=repeats,
-        )
-        name = f"log of {name or 'the readings'}" if self.log else name
-        evidence = Evidence(model, forecasts, scan.alarms, stuck)
-        return Monitoring(following, index, name, forecasts, scan.statistic, scan.alarms, evidence)
+        index, column = labels_of(values, self.position, readings.size)
+        for fault in (self.overlap(index) or self._gap(index), self._other_column(column)):
+            if fault:
+                warnings.warn(fault, ChartWarning, stacklevel=2)
+        last_time = last_date(index) or self.last_time
+        chart = replace(self, last_time=last_time, column=self.column or column or None)
+        return watch(chart, readings, index, column)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the chart and its state as JSON.
@@ -186,7 +158,15 @@ class Chart:
             "Check that it is the same column."
         )
 
-    def _overlap(self, index: pd.Index) -> str | None:
+    def overlap(self, index: pd.Index) -> str | None:
+        """Check for data that the chart has seen before.
+
+        Args:
+            index: The labels of new data.
+
+        Returns:
+            The warning that `monitor` would give of that, or None.
+        """
         if not (dates := self._on_one_clock(index)):
             return None
         last, index = dates
@@ -196,6 +176,41 @@ class Chart:
             f"The chart has already seen data up to {last}, and the new data has "
             f"{counted(repeated, 'point')} from that time or before. Pass only what is new."
         )
+
+
+def watch(
+    chart: Chart, readings: Floats, index: pd.Index, column: str, reason: str = ""
+) -> Monitoring[Chart]:
+    """Judge each reading by those before it. The readings are on the model's scale."""
+    stuck, repeats = stuck_since(readings, chart.repeats)
+    following, forecasts, scan = advance(replace(chart, repeats=repeats), readings, index)
+    evidence = Evidence(chart.model, forecasts, scan.alarms, stuck)
+    return Monitoring(
+        following, index, column, forecasts, scan.statistic, scan.alarms, evidence, reason
+    )
+
+
+def advance(
+    chart: Chart, readings: Floats, index: pd.Index
+) -> tuple[Chart, Forecasts[Model], Scan]:
+    """The chart after the readings, and what its model and its scheme made of them."""
+    model, calendar = chart.model, chart.calendar
+    if calendar is None or model.next_place is None:
+        forecasts = model.forecast(readings)
+    else:
+        places, calendar = calendar.place(index, model.next_place)
+        forecasts = model.forecast_at(readings, places)
+    scan = chart.scheme.scan(forecasts.standardized, chart.state, restart=chart.restart)
+    end = chart.position + readings.size
+    chart = replace(chart, model=forecasts.model, state=scan.state, position=end, calendar=calendar)
+    return chart, forecasts, scan
+
+
+def labels_of(values: ArrayLike, first: int, size: int) -> tuple[pd.Index, str]:
+    """The index and the name of a Series; otherwise positions from `first` on, and no name."""
+    if isinstance(values, pd.Series):
+        return values.index, "" if values.name is None else str(values.name)
+    return pd.RangeIndex(first, first + size), ""
 
 
 def logarithms(values: Floats) -> Floats:

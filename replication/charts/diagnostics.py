@@ -19,14 +19,6 @@ _CORRELATION_THAT_MATTERS = 0.1
 _BIAS_THAT_MATTERS = 0.2
 _SKEW_THAT_MATTERS, _KURTOSIS_THAT_MATTERS = 0.7, 2.0
 
-GROWING_SPREAD = (
-    "The spread grows with the level, so alarms will come too often as the level rises. "
-    "Chart the logarithm: log=True, or --log."
-)
-CHANGING_SPREAD = (
-    "The spread changes during the training period. The limits follow the recent spread, so only "
-    "a larger upset signals in a lively stretch."
-)
 LONG_MEMORY = (
     "This scheme has a long memory, and adds up the errors of a model that is still learning, so "
     "false alarms may come more often than the target. Give the scheme by name, or name a model."
@@ -67,7 +59,7 @@ def autocorrelations(errors: Floats, lags: int) -> Floats:
     return products[1:] / (products[0] or 1.0)
 
 
-def correlation_fault(errors: Floats, *, automatic: bool = False) -> str | None:
+def correlation_fault(errors: Floats, *, learns: bool = False) -> str | None:
     """Ljung and Box's test, at up to 20 lags."""
     from scipy.special import chdtrc
 
@@ -88,7 +80,7 @@ def correlation_fault(errors: Floats, *, automatic: bool = False) -> str | None:
     if period > 1 and autocorrelations(errors, period)[-1] >= abs(correlations[worst]) / 2:
         model = "a Holt-Winters model" if period <= LONGEST_PERIOD else "the model auto"
         seasonal = f"a period of {period}, or "
-        if not automatic:
+        if not learns:
             seasonal = f"{model} with {seasonal}"
     return (
         f"The training errors are still correlated ({correlations[worst]:.2f} at lag {worst + 1}), "

@@ -1,21 +1,26 @@
-"""From a model's name and a training series to a fitted model, the reason, and its faults."""
+"""From what `monitor` is given as a model to a fitted one, the reason for it, and its faults."""
 
+import inspect
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from replication.automatic.model import SelfStarting
 from replication.charts import diagnostics
-from replication.charts.catalogue import AUTOMATIC, FROZEN_CHOICE
-from replication.charts.selection import choose_model, fit_named, training_errors
+from replication.charts.catalogue import FROZEN_CHOICE, MODEL_NAMES, MODELS
 from replication.checks import Floats
 from replication.models.base import Forecasts, Integers, Model
+from replication.models.selection import choose_model, with_season
 from replication.support.time_axis import Calendar
 
-# Logarithms are advised if they raise the log-likelihood by this much: in all, and for each value.
-_LOG_GAIN, _LOG_GAIN_EACH = 4.0, 0.04
+
+class FitOptions(NamedTuple):
+    order: int | Sequence[int] | None
+    period: int | None
+    guaranteed: bool
+    #: The series as it was recorded, if upsets have been taken out of the training values.
+    uncleaned: Floats | None = None
 
 
 class Fitted(NamedTuple):
@@ -23,82 +28,136 @@ class Fitted(NamedTuple):
     reason: str
     #: What may keep a chart of this model from its false-alarm rate, each with its remedy.
     faults: list[str]
-    #: For the automatic model on a dated series: the calendar before training, and after.
-    calendar_before: Calendar | None = None
-    calendar_after: Calendar | None = None
+    #: For a model that keeps time, on evenly spaced dates: the calendar before the first row.
+    calendar: Calendar | None
+
+
+def checked_model(model: Any) -> str | type[Model] | Model:
+    if isinstance(model, str):
+        if model.lower() not in MODEL_NAMES and model.lower() not in MODELS:
+            raise ValueError(f"there is no model {model!r}; choose {', '.join(MODEL_NAMES)}")
+        return model.lower()
+    can_fit = isinstance(model, type) and issubclass(model, Model) and hasattr(model, "fit")
+    if not (can_fit or isinstance(model, Model)):
+        raise TypeError(
+            'model is a name, such as "ima"; a subclass of Model with a method fit, such as IMA; '
+            f"or a fitted model, such as IMA.fit(x). It is not {model!r}"
+        )
+    return model
+
+
+def learns(model: str | type[Model]) -> bool:
+    return model != FROZEN_CHOICE and _class_of(model).learns
 
 
 def fit_model(
-    name: str,
-    training: Floats,
-    index: pd.Index | None,
-    order: int | Sequence[int] | None,
-    period: int | None,
-    guaranteed: bool,
+    model: str | type[Model], training: Floats, index: pd.Index, options: FitOptions
 ) -> Fitted:
-    """Fit the model of this name. `index` labels the training values, if they came as a Series."""
-    if order is not None and name in (AUTOMATIC, FROZEN_CHOICE):
-        raise ValueError("an order needs a model that takes one: ar or arima")
-    if name == AUTOMATIC:
-        return _fit_automatic(training, index, period)
-    calendar = None if index is None else Calendar.of(index)
+    """Fit the model of this name or class to values that `index` labels."""
+    calendar, places = _places(index)
     likely = calendar.likely_periods() if calendar else []
-    if name == FROZEN_CHOICE:
-        model, reason = choose_model(training, period, likely)
-    else:
-        model, reason = fit_named(name, training, order, period, likely), "it was asked for"
-    errors = training_errors(model, training)
-    if np.isnan(errors).all():
+    if model != FROZEN_CHOICE:
+        fitted = _fit(model, training, options, places, likely)
+        return _reviewed(fitted, training, calendar, places, options.guaranteed)
+    if options.order is not None:
+        raise ValueError(_no_order(FROZEN_CHOICE))
+    fitted, reason = choose_model(training, options.period, likely)
+    faults = _reviewed(fitted, training, calendar, places, options.guaranteed).faults
+    if options.guaranteed:
+        faults.append(diagnostics.FROZEN_GUARANTEE)
+    return Fitted(fitted, reason, faults, None)
+
+
+def take_fitted(
+    model: Model, readings: Floats, index: pd.Index, train: int | None, options: FitOptions
+) -> Fitted:
+    """A model that the user has made, ready for the first point that is to be monitored."""
+    if options.order is not None or options.period is not None:
+        raise ValueError("a fitted model has its order and period; pass its class to fit it anew")
+    reason = "it was given"
+    if train:
+        calendar, places = _places(index[:train])
+        model = model.rewind().forecast_at(readings[:train], places).model
+        return _reviewed(model, readings[:train], calendar, places, options.guaranteed)._replace(
+            reason=reason
+        )
+    # A model that has just read this very series is not to take it for what comes next.
+    if model.state and model.rewind().forecast(readings).model.state == model.state:
+        model = model.rewind()
+    exact = not (model.learns or options.guaranteed)
+    fault = diagnostics.short_training_fault(model.training_size) if exact else None
+    return Fitted(model, reason, [fault] if fault else [], None)
+
+
+def _class_of(model: str | type[Model]) -> Any:
+    return MODELS[model].load() if isinstance(model, str) else model
+
+
+def _places(index: pd.Index) -> tuple[Calendar | None, Integers]:
+    if (calendar := Calendar.of(index)) is None:
+        return None, np.arange(len(index))
+    return calendar, calendar.place(index, 0)[0]
+
+
+def _no_order(name: str) -> str:
+    return f"the model {name} takes no order; an order needs a model that takes one: ar or arima"
+
+
+def _fit(
+    model: str | type[Model],
+    training: Floats,
+    options: FitOptions,
+    places: Integers,
+    likely: Sequence[int],
+) -> Model:
+    """Give `fit` what it has an argument for, and refuse a setting that it would ignore."""
+    name, fit = model if isinstance(model, str) else model.__name__, _class_of(model).fit
+    accepted = inspect.signature(fit).parameters
+    known = {"places": places, "likely_periods": likely, "uncleaned": options.uncleaned}
+    given: dict[str, Any] = {key: value for key, value in known.items() if key in accepted}
+    if options.order is not None:
+        if name == "independent" or "order" not in accepted:
+            raise ValueError(_no_order(name))
+        if name in MODELS and name != "arima" and isinstance(options.order, Sequence):
+            raise ValueError(f"the order of {name} is one number; for p,d,q use the model arima")
+        given["order"] = options.order
+    elif name == "arima":
+        raise ValueError("the model arima needs an order p,d,q, such as 1,0,1")
+    elif name == "independent":
+        given["order"] = 0
+    if options.period is not None and "period" in accepted:
+        given["period"] = options.period
+    elif options.period not in (None, 1):
+        raise ValueError(f"the model {name} has no season; use holt-winters, or no period")
+    fitted = fit(training, **given)
+    if not isinstance(fitted, Model):
+        raise TypeError(f"{name}.fit returned {fitted!r}; it must return the fitted model")
+    return with_season(fitted, training, likely) if options.period is None else fitted
+
+
+def _reviewed(
+    model: Model, training: Floats, calendar: Calendar | None, places: Integers, guaranteed: bool
+) -> Fitted:
+    forecasts: Forecasts[Model] = model.rewind().forecast_at(training, places)
+    errors = forecasts.standardized
+    judged = int(np.sum(~np.isnan(errors)))
+    if model.learns:
+        faults = [
+            diagnostics.correlation_fault(errors, learns=True),
+            diagnostics.few_values_fault(int(np.sum(~np.isnan(training))), judged),
+        ]
+    elif not judged:
         raise ValueError(
             "the gaps leave this model no run of values from which to start forecasting; "
             "choose the model ima, or train on more complete data"
         )
-    faults = [
-        diagnostics.bias_fault(errors),
-        diagnostics.correlation_fault(errors),
-        diagnostics.normality_fault(errors, model),
-        None if guaranteed else diagnostics.short_training_fault(model.training_size),
-        diagnostics.FROZEN_GUARANTEE if guaranteed and name == FROZEN_CHOICE else None,
-    ]
-    return Fitted(model, reason, list(filter(None, faults)))
-
-
-def _fit_automatic(training: Floats, index: pd.Index | None, period: int | None) -> Fitted:
-    before = after = None if index is None else Calendar.of(index)
-    places, likely = np.arange(training.size), []
-    if before is not None:
-        (places, after), likely = before.place(index, 0), before.likely_periods()
-    model = SelfStarting.fit(training, period=period, likely_periods=likely, places=places)
-    looking_back = model.rewind().forecast_at(training, places)
-    scores = looking_back.standardized
-    faults = [
-        diagnostics.correlation_fault(scores, automatic=True),
-        diagnostics.few_values_fault(
-            int(np.sum(~np.isnan(training))), int(np.sum(~np.isnan(scores)))
-        ),
-    ]
-    if _logarithms_fit_better(looking_back, model.period, places):
-        faults.append(diagnostics.GROWING_SPREAD)
-    elif model.spread_changes:
-        faults.append(diagnostics.CHANGING_SPREAD)
-    reason = f"it averages many models and goes on learning; training showed {model.in_words()}"
-    return Fitted(model, reason, list(filter(None, faults)), before, after)
-
-
-def _logarithms_fit_better(plain: Forecasts[Model], period: int, places: Integers) -> bool:
-    values = plain.values
-    if not 0 < 1.5 * np.nanmin(values) < np.nanmax(values):
-        return False
-    logs = np.log(values)
-    try:
-        model = SelfStarting.fit(logs, period=period, places=places)
-    except ValueError:  # exact growth leaves the logarithms no errors
-        return False
-    logged = model.rewind().forecast_at(logs, places)
-
-    def misfit(forecasts: Forecasts[Model]) -> Floats:
-        # Student's density with 5 degrees of freedom, so that a spike does not decide.
-        return np.log(forecasts.sd) + 3 * np.log1p((forecasts.errors / forecasts.sd) ** 2 / 5)
-
-    gains = (misfit(plain) - misfit(logged) - logs)[~np.isnan(plain.standardized)][1:]
-    return bool(gains.sum() > max(_LOG_GAIN, _LOG_GAIN_EACH * gains.size))
+    else:
+        faults = [
+            diagnostics.bias_fault(errors),
+            diagnostics.correlation_fault(errors),
+            diagnostics.normality_fault(errors, model),
+            None if guaranteed else diagnostics.short_training_fault(model.training_size),
+        ]
+    reason, own = model.review(forecasts)
+    keeps_time = model.next_place is not None
+    return Fitted(model, reason, [*filter(None, faults), *own], calendar if keeps_time else None)

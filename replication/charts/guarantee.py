@@ -6,8 +6,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from replication.automatic.guarantee import stand_in_scores
-from replication.automatic.model import SelfStarting
 from replication.checks import Floats, check_count, check_number
 from replication.models.base import Model
 from replication.runlength.peaks import arl_curve, scheme_peaks
@@ -97,10 +95,11 @@ def guaranteed_limits(
     def quantile(limits: list[list[float]]) -> list[float]:
         return np.quantile(limits, probability, axis=0, method="weibull").tolist()
 
-    if isinstance(model, SelfStarting):
-        return quantile([needed(stand_in_scores(size, _RUNS, length, rng)) for _ in range(count)])
+    stand_ins = (model.stand_in_scores(size, _RUNS, length, rng) for _ in range(count))
+    if limits := [needed(scores) for scores in stand_ins if scores is not None]:
+        return quantile(limits)
     pool = [model.simulate(size + length, rng) for _ in range(count)]
-    limits, failures = [], []
+    failures = []
     with Working("Resampling for the guarantee", count) as work:
         for index, series in enumerate(pool):
             work.advance()

@@ -8,23 +8,29 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from replication.automatic.model import ScoredForecasts
-from replication.charts.chart import Chart
+from replication.charts.chart import Chart, advance
 from replication.charts.diagnostics import ChartWarning
+from replication.charts.fitting import FitOptions, Fitted, fit_model
 from replication.charts.result import Monitoring
 from replication.charts.wording import labeller
-from replication.checks import Floats
+from replication.checks import Floats, check_number
 from replication.events.event import SPIKE, STEP, STUCK, Event
+from replication.events.evidence import Evidence
 from replication.events.screening import Screening, screen
+from replication.events.stuck import stuck_anywhere
 from replication.events.wording import Label, foremost, headline
+from replication.models.base import Forecasts, Model
 from replication.schemes import SIDES
 from replication.support.robust import GROSS_OUTLIER
 from replication.support.time_axis import Calendar, as_dates
 
-#: The search's share of the false alarms. Most of them would be the scheme's otherwise.
-SEARCH_SHARE = 0.2
-# So many last rows of a training period are searched, with so many false finds in all.
+Flags = NDArray[np.bool_]
+
+# The search's share of the false alarms. Most of them would be the scheme's otherwise.
+_SEARCH_SHARE = 0.2
+# The last rows of a training period that are searched, and the false finds to expect in them.
 _LONGEST_TRAINING, _FALSE_FINDS = 5000, 0.06
+# The readings that start a look back's model: as many as the default one remembers.
 _LONGEST_FIT = 2000
 
 
@@ -37,24 +43,56 @@ def screened(values: Floats, index: pd.Index, period: int | None, rate: float) -
     return screen(values, calendar.place(index, 0)[0], period, calendar.likely_periods(), rate)
 
 
-def rows_to_fit(screening: Screening) -> int:
-    """How many first rows start a look back's model, which learns from the rest as it goes.
+def fit_around_events(
+    model: str | type[Model], readings: Floats, index: pd.Index, options: FitOptions, arl0: float
+) -> tuple[Fitted, Screening]:
+    """Find the events, and start a model that learns on the first rows of what they leave.
 
     The model forgets, so one that had learnt the end of a long series would misjudge its start.
     """
-    readings = np.cumsum(~np.isnan(screening.cleaned))
-    return int(np.searchsorted(readings, max(_LONGEST_FIT, 3 * screening.period), side="right"))
+    rate = _SEARCH_SHARE / check_number("arl0", arl0, 1, ends="(]")
+    screening = screened(readings, index, options.period, rate)
+    counts = np.cumsum(~np.isnan(screening.cleaned))
+    rows = int(np.searchsorted(counts, max(_LONGEST_FIT, 3 * screening.period), side="right"))
+    if screening.settled and screening.period == 1:
+        options = options._replace(period=1)  # which saves looking again
+    options = options._replace(uncleaned=readings)
+    return fit_model(model, screening.cleaned[:rows], index[:rows], options), screening
 
 
-def with_findings(
-    result: Monitoring[Chart], values: Floats, screening: Screening
+def look_back(
+    chart: Chart,
+    readings: Floats,
+    index: pd.Index,
+    column: str,
+    reason: str,
+    screening: Screening | None,
 ) -> Monitoring[Chart]:
-    """The result for the cleaned series, put back on the readings, with the upsets as alarms."""
-    made: Any = result._forecasts
-    mean, sd, scores = made.mean + screening.offsets, made.sd.copy(), made.scores.copy()
-    alarms, side = result._signals.copy(), SIDES[result.chart.scheme.sided]
-    of_scheme = alarms.copy()
-    found = [one for one in screening.events if one.kind == STUCK or side * one.size >= 0]
+    """Judge the series that the chart's model was fitted to, or to its `screening`."""
+    # A stuck run is judged by the whole series, and not only by what came before it.
+    stuck, repeats = stuck_anywhere(readings)
+    start = replace(chart, model=chart.model.rewind(), repeats=repeats)
+    if screening is None:
+        following, forecasts, scan = advance(start, readings, index)
+        alarms, evidence = scan.alarms, Evidence(start.model, forecasts, scan.alarms, stuck)
+    else:
+        following, made, scan = advance(start, screening.cleaned, index)
+        side = SIDES[chart.scheme.sided]
+        forecasts, alarms, of_scheme = _with_upsets(made, scan.alarms, readings, screening, side)
+        found = [one for one in screening.events if one.kind == STUCK or side * one.size >= 0]
+        evidence = Evidence(start.model, made, of_scheme, found)
+    return Monitoring(following, index, column, forecasts, scan.statistic, alarms, evidence, reason)
+
+
+def _with_upsets(
+    made: Forecasts[Model], signals: Flags, values: Floats, screening: Screening, side: int
+) -> tuple[Forecasts[Model], Flags, Flags]:
+    """Put the forecasts of the cleaned series back on the readings.
+
+    Also returns the alarms with the upsets on a watched side, and those away from any upset.
+    """
+    mean, sd, scores = made.mean + screening.offsets, made.sd.copy(), made.standardized.copy()
+    alarms, of_scheme = signals.copy(), signals.copy()
     for event in screening.events:
         rows = np.arange(event.start, event.end + 1)
         if event.kind == STUCK:
@@ -66,12 +104,7 @@ def with_findings(
             mean[rows], sd[rows] = np.nanmean(values[rows]) - event.size, event.size_se
         scores[rows] = (values[rows] - mean[rows]) / sd[rows]
         alarms[rows] = (side * event.size >= 0) & ~np.isnan(values[rows])
-    return replace(
-        result,
-        _forecasts=ScoredForecasts(values, mean, sd, made.model, scores, made.places),
-        _signals=alarms,
-        _evidence=result._evidence._replace(found=found, alarms=of_scheme),
-    )
+    return Forecasts(values, mean, sd, made.model, scores, made.places), alarms, of_scheme
 
 
 class EventWarning(ChartWarning):
@@ -113,7 +146,7 @@ def training_warning(
     return warning
 
 
-def excluded_rows(exclude: Any, index: pd.Index) -> NDArray[np.bool_]:
+def excluded_rows(exclude: Any, index: pd.Index) -> Flags:
     """Which rows are meant by labels, slices of labels, or one truth value a row."""
     rows = np.zeros(len(index), dtype=bool)
     if exclude is None:

@@ -10,22 +10,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from replication.charts import diagnostics
-from replication.charts.catalogue import AUTOMATIC, DEFAULT_ARL0, DEFAULT_SHIFT
-from replication.charts.chart import Chart, last_date, logarithms
-from replication.charts.fitting import fit_model
+from replication.charts.catalogue import DEFAULT_ARL0, DEFAULT_SHIFT
+from replication.charts.chart import Chart, labels_of, last_date, logarithms, watch
+from replication.charts.fitting import FitOptions, checked_model, fit_model, learns, take_fitted
 from replication.charts.guarantee import guaranteed_scheme
 from replication.charts.looking_back import (
-    SEARCH_SHARE,
     excluded_rows,
-    rows_to_fit,
-    screened,
+    fit_around_events,
+    look_back,
     training_warning,
-    with_findings,
 )
 from replication.charts.result import Monitoring
 from replication.charts.tuning import has_long_memory, tune
 from replication.checks import Floats, as_series, check_count, check_number
 from replication.events.stuck import stuck_anywhere
+from replication.models.base import Model
 from replication.schemes import Scheme, Sided
 from replication.support.time_axis import as_dates, for_chart, missing_notes, spacing_notes
 
@@ -34,7 +33,7 @@ def monitor(
     series: ArrayLike,
     *,
     train: int | None = None,
-    model: str = "auto",
+    model: str | type[Model] | Model = "auto",
     scheme: str | Scheme = "cusum",
     arl0: float = DEFAULT_ARL0,
     guarantee: float | None = None,
@@ -58,6 +57,8 @@ def monitor(
             all points: the automatic chart finds their spikes and steps, and fits around them.
         model: "auto", "independent", "ar", "ima", "arima", "trend", "holt-winters",
             "robust-holt-winters", "xwam" or "sxwam"; or "bic", to choose among the plainer ones.
+            A model class is fitted. A fitted model keeps its parameters, and continues into the
+            series; or with `train`, it starts afresh and only reads those first points.
         scheme: "shewhart", "cusum", "ewma" or "lr", to be tuned; or "spread", to watch the SD of
             the errors. A scheme object keeps its own settings, and its limit too if it has one.
         arl0: The mean number of points to a false alarm.
@@ -87,72 +88,86 @@ def monitor(
     """
     if isinstance(series, (str, os.PathLike)):
         raise TypeError(f"pass the readings, not a file name: read_series({os.fspath(series)!r})")
-    if not isinstance(model, str):
-        raise TypeError(
-            'model is a name, such as "ima"; for a model of your own, use Chart(model, scheme)'
-        )
+    model = checked_model(model)
     if not isinstance(scheme, (str, Scheme)):
         raise TypeError('scheme is a name, such as "cusum", or an object, such as Cusum(k=0.5)')
     if np.iterable(train):
         raise TypeError("train is the number of first points to fit on; pass the series whole")
-    model, values = model.lower(), as_series(series)
+    values, log = as_series(series), bool(log)
     if train is not None and check_count("train", train, 1) > values.size:
         raise ValueError(f"train is {train}, but the series has only {values.size} points")
     check_number("shift", shift, 0, ends="()")
-    labels = series.index if isinstance(series, pd.Series) else pd.RangeIndex(values.size)
-    excluded, log = excluded_rows(exclude, labels), bool(log)
-    readings = np.where(excluded, np.nan, values)
-    readings = logarithms(readings) if log else readings
-    training, index, screening = readings[:train], labels[:train], None
     if period is not None:
         check_count("period", period, 1)
-    if model == AUTOMATIC and not train:
-        rate = SEARCH_SHARE / check_number("arl0", arl0, 1, ends="(]")
-        screening = screened(readings, labels, period, rate)
-        first = rows_to_fit(screening)
-        training, index = screening.cleaned[:first], labels[:first]
-        if screening.settled and screening.period == 1:
-            period = 1  # which saves looking again
-    fitted, reason, faults, before, after = fit_model(
-        model, training, index, order, period, guarantee is not None
-    )
+    index, column = labels_of(series, 0, values.size)
+    readings = np.where(excluded_rows(exclude, index), np.nan, values)
+    readings = logarithms(readings) if log else readings
 
+    options, screening = FitOptions(order, period, guaranteed=guarantee is not None), None
+    if isinstance(model, Model):
+        fitted = take_fitted(model, readings, index, train, options)
+    elif train or not learns(model):
+        fitted = fit_model(model, readings[:train], index[:train], options)
+    else:
+        fitted, screening = fit_around_events(model, readings, index, options, arl0)
+    scheme = _scheme_for(fitted.model, scheme, arl0, shift, sided, guarantee, seed)
+    looks_back = not train and not isinstance(model, Model)
+
+    for note in _series_notes(series, values, fitted.calendar is not None):
+        warnings.warn(note, diagnostics.SeriesWarning, stacklevel=2)
+    faults = list(fitted.faults)
+    if fitted.model.learns and has_long_memory(scheme):
+        faults.append(diagnostics.LONG_MEMORY)
+    for fault in map(diagnostics.of_whole_series, faults) if looks_back else faults:
+        warnings.warn(fault, diagnostics.ChartWarning, stacklevel=2)
+    if screening is None and not isinstance(model, Model):
+        # A model that learns has looked for a season, which the search need not do again.
+        period = getattr(fitted.model, "period", period) if fitted.model.learns else period
+        if found := training_warning(readings[:train], index[:train], period, log, looks_back):
+            warnings.warn(found, stacklevel=2)
+
+    chart = Chart(
+        fitted.model,
+        scheme,
+        log=log,
+        last_time=last_date(index),
+        column=column or None,
+        calendar=fitted.calendar,
+    )
+    if looks_back:
+        return look_back(chart, readings, index, column, fitted.reason, screening)
+    chart = _after_training(chart, readings[: train or 0], index[: train or 0])
+    return watch(chart, readings[train:], index[train:], column, fitted.reason)
+
+
+def _scheme_for(
+    model: Model,
+    scheme: str | Scheme,
+    arl0: float,
+    shift: float,
+    sided: Sided,
+    guarantee: float | None,
+    seed: int,
+) -> Scheme:
     if not isinstance(scheme, Scheme):
-        response = fitted.shift_response(-shift if sided == "lower" else shift)
-        scheme = tune(scheme.lower(), response, arl0, sided, brief=model == AUTOMATIC)
+        response = model.shift_response(-shift if sided == "lower" else shift)
+        scheme = tune(scheme.lower(), response, arl0, sided, brief=model.learns)
     elif sided not in ("two", scheme.sided):
         raise ValueError("give `sided` to the scheme object itself, or pass the scheme by name")
     elif scheme.limit is None:
         scheme = scheme.design(arl0=arl0)
     elif guarantee is not None or arl0 != DEFAULT_ARL0:
         raise ValueError("arl0 and a guarantee set the limit, so pass a scheme without one")
-    if guarantee is not None:
-        scheme = guaranteed_scheme(fitted, scheme, arl0=arl0, probability=guarantee, seed=seed)
-    if model == AUTOMATIC and has_long_memory(scheme):
-        faults.append(diagnostics.LONG_MEMORY)
+    if guarantee is None:
+        return scheme
+    return guaranteed_scheme(model, scheme, arl0=arl0, probability=guarantee, seed=seed)
 
-    for note in _series_notes(series, values, before is not None):
-        warnings.warn(note, diagnostics.SeriesWarning, stacklevel=2)
-    for fault in faults if train else map(diagnostics.of_whole_series, faults):
-        warnings.warn(fault, diagnostics.ChartWarning, stacklevel=2)
-    if model == AUTOMATIC:
-        period = getattr(fitted, "period", period)
-    if screening is None and (found := training_warning(training, index, period, log, not train)):
-        warnings.warn(found, stacklevel=2)
 
-    # Looking back, a stuck run is judged by the whole series, and not only by what came before it.
-    stuck, repeats = stuck_anywhere(readings[:train])
-    labelled = series.iloc[train:] if isinstance(series, pd.Series) else values[train:]
-    if train:
-        chart = Chart(fitted, scheme, log=log, position=train, calendar=after, repeats=repeats)
-        result = chart._watch(readings[train:], labelled)
-    else:
-        chart = Chart(fitted.rewind(), scheme, log=log, calendar=before)
-        result = chart._watch(readings if screening is None else screening.cleaned, labelled)
-        chart, evidence = replace(result.chart, repeats=repeats), result._evidence
-        result = replace(result, chart=chart, _evidence=evidence._replace(found=stuck))
-        result = result if screening is None else with_findings(result, readings, screening)
-    return replace(result, chart=replace(result.chart, last_time=last_date(labels)), reason=reason)
+def _after_training(chart: Chart, training: Floats, index: pd.Index) -> Chart:
+    """The chart at the point where its model is. Its scheme starts cold there."""
+    calendar = None if chart.calendar is None else chart.calendar.place(index, 0)[1]
+    repeats = stuck_anywhere(training)[1]
+    return replace(chart, position=training.size, calendar=calendar, repeats=repeats)
 
 
 def _series_notes(series: ArrayLike, values: Floats, keeps_time: bool) -> list[str]:

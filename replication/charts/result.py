@@ -8,12 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from replication.charts.catalogue import AUTOMATIC
 from replication.charts.wording import (
     describe,
     labeller,
     model_in_words,
-    name_of,
     stretches,
 )
 from replication.checks import Floats
@@ -68,13 +66,18 @@ class Monitoring(Generic[Chart_co]):
     #: The chart after the last point, ready for the next one.
     chart: Chart_co
     _index: pd.Index
-    _name: str
+    _column: str
     _forecasts: Forecasts[Model]
     _statistic: Floats
     _signals: NDArray[np.bool_]
     _evidence: Evidence
     #: Why this model was chosen, if `replication.monitor` chose it.
     reason: str = ""
+
+    @property
+    def name(self) -> str:
+        """What is charted: the name of the Series, if any, or "log of" that."""
+        return f"log of {self._column or 'the readings'}" if self.chart.log else self._column
 
     @property
     def alarms(self) -> pd.Index:
@@ -90,12 +93,12 @@ class Monitoring(Generic[Chart_co]):
         "stuck". `size` and its standard error `size_se` are in the units of the series: for a
         drift, per point; for a stuck sensor, `size` is the value that it holds.
         """
-        return as_frame(self._events, self._index)
+        return as_frame(self.event_list, self._index)
 
     @property
     def unjudged(self) -> pd.Index:
         """The readings that came before the model could forecast, and so could not signal."""
-        return self._index[self._unjudged]
+        return self._index[self.is_unjudged]
 
     def to_frame(self) -> pd.DataFrame:
         """One row a point.
@@ -137,53 +140,63 @@ class Monitoring(Generic[Chart_co]):
         """
         from replication.charts.plot import plot_monitoring
 
-        chart, events = self.chart, self._events
+        chart, events = self.chart, self.event_list
         if title is None:
             title = wording.title(events, labeller(self._index), chart.log)
-        return plot_monitoring(
-            self.to_frame(), chart.model, chart.scheme, self._name, title, events
-        )
+        return plot_monitoring(self.to_frame(), chart.model, chart.scheme, self.name, title, events)
 
     def __repr__(self) -> str:
         chart, alarms, label = self.chart, self.alarms, labeller(self._index)
         shown = ", ".join(map(str, alarms[:8].to_flat_index().astype(str)))
         shown += ", ..." * (len(alarms) > 8)
-        where = f", at {shown}" if shown else "; a stuck sensor raises none" * self._stuck
+        where = f", at {shown}" if shown else "; a stuck sensor raises none" * self.has_stuck_sensor
         missing = int(np.isnan(self._forecasts.values).sum())
         points = f"{len(self._index):,}" + (f", {missing:,} missing" if missing else "")
         lines = [
-            *wording.listing(self._events, label, chart.log, _MOST_LISTED, "`events` has them all"),
+            *wording.listing(
+                self.event_list, label, chart.log, _MOST_LISTED, "`events` has them all"
+            ),
             f"Model:  {model_in_words(chart.model)}",
             *([f"Why:    {self._why}"] if self._why else []),
             f"Scheme: {describe(chart.scheme)}",
-            f"Points: {'; '.join([points, *self._passed_over(label)])}",
+            f"Points: {'; '.join([points, *self.passed_over(label)])}",
             f"Result: {counted(len(alarms), 'alarm')}{where}",
         ]
         return "\n".join(lines)
 
     @cached_property
-    def _events(self) -> list[Event]:
+    def event_list(self) -> list[Event]:
+        """The events as named tuples, with positions counted from 0 in place of labels."""
         return self._evidence.events(self.chart.scheme)
 
     @property
-    def _stuck(self) -> bool:
-        return any(event.kind == STUCK for event in self._events)
+    def has_stuck_sensor(self) -> bool:
+        """Whether one of the events is a stuck sensor, which raises no alarm."""
+        return any(event.kind == STUCK for event in self.event_list)
 
     @property
     def _why(self) -> str:
         """The reason, if it says more than the model's own description."""
-        return "" if name_of(self.chart.model) == AUTOMATIC else self.reason
+        return "" if self.chart.model.learns else self.reason
 
     @property
-    def _unjudged(self) -> NDArray[np.bool_]:
+    def is_unjudged(self) -> NDArray[np.bool_]:
+        """For each point, whether it is among the `unjudged`."""
         return ~np.isnan(self._forecasts.values) & np.isnan(self._forecasts.mean)
 
-    def _passed_over(self, label: wording.Label) -> list[str]:
-        """The readings that could not signal, in words."""
+    def passed_over(self, label: wording.Label) -> list[str]:
+        """The readings that could not signal, in words.
+
+        Args:
+            label: A function from a position, counted from 0, to its name.
+
+        Returns:
+            A phrase for each cause.
+        """
         forecasts, notes = self._forecasts, []
-        if (early := np.flatnonzero(self._unjudged)).size:
+        if (early := np.flatnonzero(self.is_unjudged)).size:
             notes.append(f"not judged, as the model is starting up: {stretches(early, label)}")
         held = ~np.isnan(forecasts.errors) & np.isnan(forecasts.standardized)
-        if (rows := np.flatnonzero(held & ~rows_of(self._events, held.size))).size:
+        if (rows := np.flatnonzero(held & ~rows_of(self.event_list, held.size))).size:
             notes.append(f"{rows.size:,} held from the row before: {stretches(rows, label)}")
         return notes

@@ -1,21 +1,22 @@
 """A chart as versioned JSON. The format is described in docs/saved-charts.md."""
 
 import json
-import math
 import os
 from dataclasses import fields, is_dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
-import numpy as np
 import pandas as pd
 
 from replication.charts.atomic import replacing
 from replication.charts.catalogue import MODELS, SCHEMES, Entry
+from replication.charts.migrations import MIGRATIONS
+from replication.checks import check_count
+from replication.support.json_values import from_json, to_json
 
 FORMAT = "replication-chart"
-#: Raise this whenever a field or the layout of a state changes, and migrate in `load_chart`.
-VERSION = 2
+#: A change to a field or to the layout of a state needs a migration, which raises this.
+VERSION = max(MIGRATIONS) + 1
 
 _CATALOGUES = {"model": MODELS, "scheme": SCHEMES}
 _LARGEST_FILE = 100_000_000
@@ -50,27 +51,25 @@ def load_chart(chart_class: type, path: str | os.PathLike[str]) -> Any:
         raise ValueError(f"{path} is not a saved chart, or is cut short ({error})") from None
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise ValueError(f"{path} is not a saved chart; give a file written by save or --save")
-    if (version := document.pop("version", None)) == 1:
-        version, document = (
-            2,
-            {"column": None, "log": False, "calendar": None, "repeats": [], **document},
-        )
-    if version != VERSION:
+    version = document.pop("version", None)
+    if type(version) is int and version > VERSION:
         raise ValueError(
             f"{path} has format version {version}, and this release reads up to {VERSION}; "
             "upgrade the package"
         )
     try:
+        for earlier in range(check_count("version", version, 1), VERSION):
+            MIGRATIONS[earlier](document)
         for role, kinds in _kinds().items():
-            kind = document[role].pop("kind")
-            if kind not in kinds:
+            kind = from_json(role, document[role], dict).pop("kind")
+            if from_json("kind", kind, str) not in kinds:
                 raise ValueError(f"{kind!r} is no {role}")
             document[role] = _build(kinds[kind].load(), document[role])
         chart = _build(chart_class, document)
-        if chart.last_time is not None:
-            pd.Timestamp(chart.last_time)
+        if chart.last_time is not None and pd.Timestamp(chart.last_time) is pd.NaT:
+            raise ValueError(f"last_time is {chart.last_time!r}, which is no date")
         chart.monitor([])  # the states are checked when they are first used
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
+    except (ArithmeticError, KeyError, TypeError, ValueError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"{path} is damaged ({cause}); restore it, or fit again") from None
     return chart
@@ -84,26 +83,21 @@ def _kinds() -> dict[str, dict[str, Entry]]:
 
 
 def _fields(part: Any) -> dict[str, Any]:
-    return {field.name: _to_json(getattr(part, field.name)) for field in fields(part)}
-
-
-def _to_json(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return [_to_json(entry) for entry in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    return None if isinstance(value, float) and math.isnan(value) else value
+    """A field's metadata may give its own `to_json`, of the part, and `from_json`."""
+    saved = {}
+    for field in fields(part):
+        own = field.metadata.get("to_json")
+        saved[field.name] = own(part) if own else to_json(getattr(part, field.name))
+    return saved
 
 
 def _build(kind: Any, stored: dict[str, Any]) -> Any:
     # Every field must be there: a default in place of a lost one would be another chart.
-    names = [field.name for field in fields(kind)]
-    if unknown := set(stored) - set(names):
-        raise ValueError(f"{kind.__name__} has no {sorted(unknown)[0]!r}")
-    return kind(**{name: _from_json(stored[name]) for name in names})
-
-
-def _from_json(value: Any) -> Any:
-    if isinstance(value, list):
-        return tuple(math.nan if entry is None else _from_json(entry) for entry in value)
-    return value
+    readers = {field.name: field.metadata.get("from_json") for field in fields(kind)}
+    if unknown := stored.keys() - readers.keys():
+        raise ValueError(f"{kind.__name__} has no {min(unknown)!r}")
+    types = get_type_hints(kind, include_extras=True)
+    plain = {
+        name: from_json(name, stored[name], types[name]) for name in readers if not readers[name]
+    }
+    return kind(**plain, **{name: own(stored[name], plain) for name, own in readers.items() if own})

@@ -4,21 +4,26 @@ import numpy as np
 
 from replication.charts.catalogue import SCHEMES
 from replication.runlength.engine import run_length
-from replication.schemes import Cusum, Ewma, Scheme, Shewhart, Sided
+from replication.schemes import Scheme, Shewhart, Sided
 from replication.shifts import MeanPath
 
 # Where the forecast soon recovers, the least ARL goes to a scheme with a memory of hundreds of
 # points. It misses the shift when it comes and is upset by any error in the fitted mean. So only
 # the first steps count here, and k and gamma keep to their usual ranges.
 _HORIZON = 20
-# A model that is still learning errs to one side for a while, which a longer memory would add up.
-_LEAST_K, _LEAST_GAMMA = 0.75, 0.3
+# A model that is still learning errs to one side for a while, by up to this many SDs.
+_LEARNING_BIAS = 0.75
+# A scheme that would add that up is still rising after the first number of steps: short of this
+# share of where it is after the second. So are a CUSUM with k under 0.75 and an EWMA under 0.3.
+_SOON, _LATER, _SETTLED = 10, 30, 0.97
 
 
 def has_long_memory(scheme: Scheme) -> bool:
-    if isinstance(scheme, Cusum):
-        return scheme.k < _LEAST_K
-    return isinstance(scheme, Ewma) and scheme.gamma < _LEAST_GAMMA
+    """Found by trying it, so that it holds for any scheme."""
+    errors = np.full(_LATER, -_LEARNING_BIAS if scheme.sided == "lower" else _LEARNING_BIAS)
+    statistic = scheme.with_limit(scheme.limit or 1.0).scan(errors, restart=False).statistic
+    heights = np.abs(statistic).max(axis=1)
+    return bool(heights[:_SOON].max() < _SETTLED * heights.max())
 
 
 def tune(

@@ -42,9 +42,9 @@ def describe(part: Any, digits: int = 4) -> str:
 
 def model_in_words(model: Any) -> str:
     """What a model takes the series to be. A model of the user's own is shown as its call."""
+    if own := model.in_words():
+        return own
     name = name_of(model)
-    if name == "auto":
-        return f"{model.in_words()}; an average of models that goes on learning"
     if name not in MODELS:
         return describe(model)
     errors = f"errors of SD {model.sigma:.4g}"

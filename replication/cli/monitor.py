@@ -119,7 +119,7 @@ def _run(options: Namespace, readings: Readings, chart: spc.Chart | None) -> spc
         given = _fitting(options)
         given["exclude"] = excluded if options.exclude else None
         return spc.monitor(readings.series, **given)
-    if options.save and (overlap := chart._overlap(readings.series.index)):
+    if options.save and (overlap := chart.overlap(readings.series.index)):
         raise ValueError(f"nothing was saved, as points would count twice. {overlap}")
     return chart.monitor(readings.series)
 

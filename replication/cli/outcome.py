@@ -69,11 +69,11 @@ class Outcome:
         return sorted({int(row) for a, b in ranges for row in rows[(a <= rows) & (rows <= b)]})
 
     def title(self) -> str:
-        return wording.title(self.result._events, self.label, self.result.chart.log)
+        return wording.title(self.result.event_list, self.label, self.result.chart.log)
 
     def event_lines(self, most: int) -> list[str]:
         """A count, then a sentence for each event."""
-        events, log = self.result._events, self.result.chart.log
+        events, log = self.result.event_list, self.result.chart.log
         return wording.listing(events, self.label, log, most, "--json lists them all")
 
     def facts(self) -> dict[str, str]:
@@ -91,8 +91,8 @@ class Outcome:
                 use += f"; {len(self.excluded):,} excluded"
             target = promises(options, self.result, self.doubted)
         chosen = options.model == FROZEN_CHOICE
-        name = self.result._name if chart.log else self.readings.series.name
-        passed_over = self.result._passed_over(self.label)
+        name = self.result.name if chart.log else self.readings.series.name
+        passed_over = self.result.passed_over(self.label)
         return {
             "Data": f"{name} in {Path(options.file).name}: "
             f"{counted(rows, 'row')}, {'; '.join([use, *passed_over])}",
@@ -121,7 +121,7 @@ class Outcome:
         lines += [f"{topic + ':':8}{printable(text)}" for topic, text in self.facts().items()]
         count = len(self.alarms)
         lines += ["", counted(count, "alarm").capitalize() + (":" if count else ".")]
-        if not count and self.result._stuck:
+        if not count and self.result.has_stuck_sensor:
             lines[-1] += " A stuck sensor raises none."
         if count:
             lines.append(self.alarm_table(_MOST_PRINTED).to_string(index=False))
@@ -146,7 +146,7 @@ class Outcome:
             "alarms": alarms.to_dict("records"),
             "missing": sorted(self.readings.rows[series.isna().to_numpy()].tolist()),
             "excluded": self.excluded,
-            "unjudged": sorted(self.points["row"][self.result._unjudged].tolist()),
+            "unjudged": sorted(self.points["row"][self.result.is_unjudged].tolist()),
             "log": chart.log,
             "warnings": self.warnings,
         }
@@ -161,7 +161,7 @@ class Outcome:
     def _event_records(self) -> list[dict[str, Any]]:
         rows, times = self.points["row"].to_numpy(), self.readings.time_labels
         first, records = len(self.readings.rows) - rows.size, []
-        for event in self.result._events:
+        for event in self.result.event_list:
             places = dict(zip(event._fields[:3], event[:3], strict=True))
             records.append(
                 {

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from replication.charts.catalogue import AUTOMATIC, DEFAULT_ARL0, DEFAULT_SHIFT, FROZEN_CHOICE
+from replication.charts.catalogue import DEFAULT_ARL0, DEFAULT_SHIFT, FROZEN_CHOICE
 from replication.charts.result import Monitoring
 from replication.models.holt_winters import RobustHoltWinters
 from replication.runlength.engine import run_length
@@ -17,11 +17,11 @@ _EXACT = "if the model and its fit are exact"
 
 def promises(options: Namespace, result: Monitoring, doubted: bool) -> dict[str, str]:
     """The summary's lines on the target and, for a named model, on the power."""
-    arl0, model = options.arl0 or DEFAULT_ARL0, options.model or AUTOMATIC
+    arl0 = options.arl0 or DEFAULT_ARL0
     rate = f"one false alarm in {arl0:,.12g} points"
-    if model == AUTOMATIC:
+    if result.chart.model.learns:
         return {"Target": rate + _when_learning(options, result, arl0, doubted)}
-    if model == FROZEN_CHOICE:
+    if options.model == FROZEN_CHOICE:
         return {"Target": f"{rate}, but a model that is chosen once can give far more"}
     target = f"on average {rate}, {_EXACT}"
     if options.guarantee:

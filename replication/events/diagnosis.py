@@ -6,7 +6,6 @@ from dataclasses import fields, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from replication.automatic.model import SelfStarting
 from replication.checks import Floats
 from replication.events.event import Event
 from replication.events.window import Upset, Window
@@ -19,7 +18,7 @@ from replication.shifts import MeanPath
 BEFORE, AFTER = 40, 30
 # A later alarm of the window is left for the next one unless so many readings follow it.
 _FOLLOWING = 10
-# The automatic model has adapted to an upset so many readings after its last alarm.
+# A model that learns has adapted to an upset so many readings after its last alarm.
 _ADAPTED = 60
 _LONGEST_GAP = 5
 
@@ -65,20 +64,20 @@ def diagnose(
 class _Replay:
     """The errors of a linear forecast, in windows that move forward through the series.
 
-    The automatic model is run again, and frozen at the start of each window. Robust Holt-Winters
+    A model that learns is run again, and frozen at the start of each window. Robust Holt-Winters
     is run again without its clipping.
     """
 
     def __init__(self, model: Model, forecasts: Forecasts[Model], stuck: NDArray[np.bool_]) -> None:
         self._model, self._forecasts, self._position = model, forecasts, 0
-        self._learns = isinstance(model, SelfStarting)
+        self._learns = model.learns
         self._response: MeanPath | None = None
         #: For how many readings after its last alarm an upset can be the cause of another.
         self.memory = _ADAPTED if self._learns else math.inf
         #: For how many it is taken to be the cause, unless another upset clearly is.
         self.aftermath = _FOLLOWING // 2 if self._learns else _FOLLOWING
         missing = np.isnan(forecasts.values)
-        self._places = getattr(forecasts, "places", np.arange(missing.size))
+        self._places = np.arange(missing.size) if forecasts.places is None else forecasts.places
         # A model takes no notice of a held reading, and has no error for one in its start-up.
         rows = np.flatnonzero(missing | ~np.isnan(forecasts.standardized))
         # A row that follows absent ones stands for them too, as readings that are not believed.
@@ -97,9 +96,9 @@ class _Replay:
         rows, believed = self.rows[first:stop], self.believed[first:stop]
         span, made = slice(rows[0], rows[-1] + 1), self._forecasts
         linear, mean, sd = self._model, made.mean[span], made.sd[span]
-        if isinstance(linear, SelfStarting):
+        if self._learns:
             self._model = self._forecast(linear, slice(self._position, span.start)).model
-            self._position, linear = span.start, self._model.fixed()
+            self._position, linear = span.start, self._model.frozen()
             again = self._forecast(linear, span)
             mean, sd = again.mean, again.sd
         errors = (made.values[span] - mean)[rows - span.start]
@@ -114,7 +113,7 @@ class _Replay:
         errors = np.where(believed, errors / scale, np.nan)
         return Window(errors, self._response, math.sqrt((1 + self._learns) / learnt)), scale
 
-    def _forecast(self, model: SelfStarting, span: slice) -> Forecasts[SelfStarting]:
+    def _forecast(self, model: Model, span: slice) -> Forecasts[Model]:
         return model.forecast_at(self._forecasts.values[span], self._places[span])
 
 

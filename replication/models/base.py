@@ -4,13 +4,14 @@ import functools
 import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from replication.checks import Floats, as_series, check_number
 from replication.shifts import MeanPath
+from replication.support.json_values import FloatOrNaN
 
 Integers = NDArray[np.int64]
 M_co = TypeVar("M_co", bound="Model", covariant=True)
@@ -18,14 +19,32 @@ M_co = TypeVar("M_co", bound="Model", covariant=True)
 
 @dataclass(frozen=True, eq=False)
 class Forecasts(Generic[M_co]):
-    """One-step forecasts of a series. Each is NaN until the model has seen enough to forecast."""
+    """One-step forecasts of a series, as `Model.forecast` returns them.
+
+    Args:
+        values: The series, with NaN for a missing value.
+        mean: The forecast of each value; NaN until the model has seen enough to forecast.
+        sd: The SD of each forecast error: `sigma`, or more at the start and after missing values.
+        model: The same model, ready to forecast the point after these.
+        scores: What a scheme is to watch, if not `errors / sd`. They are N(0, 1) in control.
+        places: Those given to `Model.forecast_at`, if the model keeps time.
+
+    Examples:
+        >>> import replication as spc
+        >>> spc.IMA(lam=1.0, sigma=2.0).forecast([10.0, 13.0]).standardized.tolist()
+        [nan, 1.5]
+
+    References:
+        Alwan, L. C. and Roberts, H. V. (1988). Time-series modeling for statistical process
+        control. *Journal of Business & Economic Statistics* 6, 87-95.
+    """
 
     values: Floats
     mean: Floats
-    #: The SD of each forecast error: `sigma`, or more at the start and after missing values.
     sd: Floats
-    #: The same model, ready to forecast the point after these.
     model: M_co
+    scores: Floats | None = None
+    places: Integers | None = None
 
     @property
     def errors(self) -> Floats:
@@ -35,7 +54,7 @@ class Forecasts(Generic[M_co]):
     @property
     def standardized(self) -> Floats:
         """The errors in error SDs, as a scheme watches them."""
-        return self.errors / self.sd
+        return self.errors / self.sd if self.scores is None else self.scores
 
 
 class _Fit(classmethod):
@@ -68,6 +87,9 @@ class Model(ABC):
     the point after the training series. Unlike scikit-learn's, `fit` returns a new model, and it
     warns if it is called on an instance.
 
+    A model of your own defines `fit`, `_forecast`, `shift_response`, `simulate` and `refit`; see
+    also `LinearModel`. If it goes on learning, it sets `learns` and defines `frozen`.
+
     Args:
         sigma: The SD of the one-step errors, in the units of the series.
         training_size: How many values the model was fitted on; None for known parameters.
@@ -87,7 +109,11 @@ class Model(ABC):
 
     sigma: float
     training_size: int | None = field(default=None, repr=False)
-    state: tuple[float, ...] = field(default=(), repr=False)
+    state: tuple[FloatOrNaN, ...] = field(default=(), repr=False)
+
+    #: Whether it goes on learning from what it forecasts. If so, `monitor` gives it a scheme with a
+    #: short memory, does not take its fit as exact, and looking back, fits it around the events.
+    learns: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -153,3 +179,64 @@ class Model(ABC):
             A model with the same parameters and no memory.
         """
         return replace(self, state=())
+
+    @property
+    def next_place(self) -> int | None:
+        """If the model keeps time, the place in time after the last value's; otherwise None."""
+        return None
+
+    def forecast_at(self, values: ArrayLike, places: Integers) -> Forecasts[Self]:
+        """Forecast values that need not be evenly spaced. Define it with `next_place`.
+
+        Args:
+            values: Oldest first.
+            places: The whole number of steps from the first training point to each value. If the
+                model keeps time, skipped places count as missing values, and one may recur, as
+                when clocks go back. Otherwise they are ignored.
+
+        Returns:
+            What `forecast` does.
+        """
+        return self.forecast(values)
+
+    def frozen(self) -> "Model":
+        """Stop learning, so that a step adds `shift_response` to the errors. Events are sized so.
+
+        Returns:
+            A model with the same memory, which keeps its parameters.
+        """
+        return self
+
+    def in_words(self) -> str:
+        """Describe the model in a summary.
+
+        Returns:
+            A phrase, or an empty one to leave the wording to the library.
+        """
+        return ""
+
+    def review(self, training: Forecasts["Model"]) -> tuple[str, list[str]]:
+        """Tell the user of `monitor` how the fit went.
+
+        Args:
+            training: This model's forecasts of its own training series.
+
+        Returns:
+            Why the model suits the series, and any warnings beyond those that all models get.
+        """
+        return "it was asked for", []
+
+    def stand_in_scores(
+        self, size: int, runs: int, length: int, rng: np.random.Generator
+    ) -> Floats | None:
+        """Make one resample for `guaranteed_scheme`, if refitting to a simulation will not do.
+
+        Args:
+            size: The number of training values.
+            runs, length: The shape of the result.
+            rng: The source of its randomness.
+
+        Returns:
+            In-control standardized errors after one training sample, a run a row; None to refit.
+        """
+        return None

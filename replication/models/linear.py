@@ -17,7 +17,18 @@ class LinearForm(NamedTuple):
 
     x[t] = ar[0] x[t-1] + ... + e[t] + ma[0] e[t-1] + ...
 
-    Differences are multiplied into `ar`.
+    Args:
+        ar, ma: From lag 1 on. Differences are multiplied into `ar`.
+        intercept, slope: In the units of the series.
+
+    Examples:
+        >>> import replication as spc
+        >>> spc.LinearForm(ar=(1.0,), slope=0.5)  # a random walk with drift
+        LinearForm(ar=(1.0,), ma=(), intercept=0.0, slope=0.5)
+
+    References:
+        Box, G. E. P. and Jenkins, G. M. (1976). *Time Series Analysis: Forecasting and Control*.
+        Holden-Day.
     """
 
     ar: tuple[float, ...] = ()
@@ -28,7 +39,25 @@ class LinearForm(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class LinearModel(Model):
-    """A subclass gives its `_form` and how to fit it; the rest follows from the form."""
+    """A line plus ARMA noise. A subclass defines `fit`, `refit` and `_form`, and the rest follows.
+
+    Args:
+        sigma, training_size, state: See `Model`.
+
+    Examples:
+        >>> import replication as spc
+        >>> class Walk(spc.LinearModel):
+        ...     def _form(self):
+        ...         return spc.LinearForm(ar=(1.0,))
+        ...     def refit(self, train):
+        ...         return self.rewind().forecast(train).model
+        >>> Walk(sigma=1.0).forecast([3.0, 5.0]).errors.tolist()
+        [nan, 2.0]
+
+    References:
+        Box, G. E. P. and Jenkins, G. M. (1976). *Time Series Analysis: Forecasting and Control*.
+        Holden-Day.
+    """
 
     @abstractmethod
     def _form(self) -> LinearForm: ...
@@ -40,6 +69,8 @@ class LinearModel(Model):
         state = np.array(self.state, dtype=float) if self.state else fresh
         if state.size != fresh.size:
             raise ValueError("the model's state belongs to a model of another order; rewind() it")
+        if np.isnan(state).any():
+            raise ValueError("the model's state has lost a number; rewind() it")
         line = intercept + slope * (state[0] + np.arange(1, values.size + 1))
         mean, variance = arma_filter(
             values - line, np.array([*ar, *ma], dtype=float), len(ar), state[1:]

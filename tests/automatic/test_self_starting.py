@@ -93,9 +93,9 @@ def test_after_a_step_the_new_level_is_watched(phi, size):
     np.testing.assert_allclose(*responses, atol=0.1)
 
 
-def test_the_fixed_copy_follows_the_shift_response():
+def test_the_frozen_copy_follows_the_shift_response():
     series = noise(0.7) + SINE
-    model = SelfStarting.fit(series[:100]).fixed()
+    model = SelfStarting.fit(series[:100]).frozen()
     plain, stepped = (model.forecast(series[100:] + step).errors for step in (0, 40))
     np.testing.assert_allclose(stepped - plain, model.shift_response(40).first(400), atol=1e-3)
 

@@ -86,7 +86,7 @@ def test_the_recursion_equals_regressions_solved_anew(phi):
     series = 7 + 3 * lfilter([1], [1, -phi], np.random.default_rng(5).uniform(-1, 1, 110))
     model = SelfStarting.fit(series[:40], period=1)
     found = model.forecast(series[40:])
-    baseline = model.origin + model.slope * np.arange(series.size)
+    baseline = model.origin + model.start_slope * np.arange(series.size)
     mean, sd = model.unit * twin((series - baseline) / model.unit)
     np.testing.assert_allclose(found.mean, (baseline + mean)[40:], rtol=1e-8)
     # After an unusual run the kernel, unlike the twin, recomputes the errors that are waiting.

@@ -2,28 +2,22 @@ import numpy as np
 import pytest
 
 import replication as spc
-from replication.automatic.model import SelfStarting
+from replication.charts import catalogue
 
-FITS = {
-    "auto": SelfStarting.fit,
+# Every model and scheme in the catalogue is tested, with its default settings unless it is here.
+FITS = {name: entry.load().fit for name, entry in catalogue.MODELS.items()} | {
     "independent": lambda train: spc.AR.fit(train, order=0),
-    "ar": spc.AR.fit,
-    "ima": spc.IMA.fit,
     "arima": lambda train: spc.ARIMA.fit(train, order=(1, 1, 0)),
-    "trend": spc.TrendAR1.fit,
-    "holt-winters": spc.HoltWinters.fit,
-    "robust-holt-winters": spc.RobustHoltWinters.fit,
     "seasonal": lambda train: spc.HoltWinters.fit(train, period=4),
     "robust-seasonal": lambda train: spc.RobustHoltWinters.fit(train, period=4),
-    "xwam": spc.XWAM.fit,
-    "sxwam": spc.SXWAM.fit,
 }
-SCHEMES = [
-    spc.Shewhart(2.5),
-    spc.Cusum(0.5, 3.0),
-    spc.Ewma(0.2, 0.7),
-    spc.LikelihoodRatio(4, 0.8, 2.6),
-]
+SCHEMES = {
+    "shewhart": spc.Shewhart(2.5),
+    "cusum": spc.Cusum(0.5, 3.0),
+    "ewma": spc.Ewma(0.2, 0.7),
+    "lr": spc.LikelihoodRatio(4, 0.8, 2.6),
+    "spread": spc.Spread(limit=2.5),
+}
 
 
 @pytest.fixture(params=FITS, scope="session")
@@ -32,9 +26,11 @@ def fit(request):
     return FITS[request.param]
 
 
-@pytest.fixture(params=SCHEMES, ids=lambda scheme: type(scheme).__name__)
+@pytest.fixture(params=catalogue.SCHEMES, scope="session")
 def scheme(request):
-    return request.param
+    """Each kind of scheme in turn, with a limit that a step of six SDs passes."""
+    kind = catalogue.SCHEMES[request.param].load()
+    return SCHEMES.get(request.param) or kind().design(arl0=50, runs=500)
 
 
 @pytest.fixture(scope="session")

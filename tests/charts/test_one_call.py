@@ -148,7 +148,7 @@ def test_names_may_be_in_any_case(series):
     ("arguments", "remedy"),
     [
         ({"series": "data.csv"}, r"read_series\('data.csv'\)"),
-        ({"model": spc.IMA(lam=0.3, sigma=1.0)}, r"Chart\(model, scheme\)"),
+        ({"model": spc.Cusum}, r"a fitted model, such as IMA.fit\(x\)"),
         ({"scheme": spc.Cusum}, r"Cusum\(k=0.5\)"),
         ({"train": [1.0, 2.0]}, "number of first points"),
     ],

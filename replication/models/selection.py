@@ -1,14 +1,12 @@
-"""Fit the model that a user names, or choose one by its BIC."""
+"""Choose among the plain models by their BIC, and whether Holt-Winters is to have a season."""
 
-import inspect
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from replication.charts.catalogue import MODEL_NAMES, MODELS
 from replication.checks import Floats, as_training, check_count, check_scale
 from replication.models.autoregression import AR
 from replication.models.base import Model
@@ -37,37 +35,12 @@ class Candidate(NamedTuple):
     parameters: int
 
 
-def fit_named(
-    name: str,
-    series: Floats,
-    order: int | Sequence[int] | None,
-    period: int | None,
-    likely: Sequence[int] = (),
-) -> Model:
-    """Fit a model of `catalogue.MODELS`, refusing a setting that it would ignore.
+def with_season(model: Model, series: Floats, likely: Sequence[int]) -> Model:
+    """Holt-Winters takes a season that the series shows, if it forecasts better with it.
 
-    Without a `period`, Holt-Winters takes a season that the series shows, if it forecasts better
-    with it. The `likely` periods need less evidence than others.
+    The `likely` periods need less evidence than others.
     """
-    if name not in MODELS:
-        raise ValueError(f"there is no model {name!r}; choose {', '.join(MODEL_NAMES)}")
-    fit = MODELS[name].load().fit
-    accepted = inspect.signature(fit).parameters
-    options: dict[str, Any] = {"order": 0} if name == "independent" else {}
-    if order is not None:
-        if "order" in options or "order" not in accepted:
-            raise ValueError(f"the model {name} takes no order; use ar or arima, or leave it out")
-        if name != "arima" and isinstance(order, Sequence):
-            raise ValueError(f"the order of {name} is one number; for p,d,q use the model arima")
-        options["order"] = order
-    elif name == "arima":
-        raise ValueError("the model arima needs an order p,d,q, such as 1,0,1")
-    if period is not None:
-        if "period" not in accepted:
-            raise ValueError(f"the model {name} has no season; use holt-winters, or no period")
-        options["period"] = period
-    model = fit(series, **options)
-    if period is None and isinstance(model, HoltWinters):
+    if isinstance(model, HoltWinters):
         seasonal = _seasonal_fit(type(model), series, likely)
         if seasonal is not None and seasonal.sigma < model.sigma:
             return seasonal

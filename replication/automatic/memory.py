@@ -1,0 +1,174 @@
+"""The forecaster's state: one flat array for the kernels, and named parts for a saved chart.
+
+The parts hold what was learnt, and none of the method's constants. Weights are saved by the name of
+what they weigh, and the histogram by its scores, so that candidates, shapes and bins may change.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from replication.automatic import _kernels as kernels
+from replication.automatic import candidates, persistence, shape
+from replication.checks import Floats, check_number
+from replication.support.json_values import FloatOrNaN, from_json, to_json
+
+# The kernel turns places into whole numbers, which end not far beyond this.
+_FARTHEST = 1e18
+_WEIGHT_NAMES = {
+    "candidate_weights": [candidate.name for candidate in candidates.CANDIDATES],
+    "spread_weights": kernels.SPREAD_NAMES,
+    "shape_weights": shape.NAMES,
+    "correlation_weights": [f"{correlation:g}" for correlation in persistence.CORRELATIONS],
+}
+_WAITING = {"waiting_values": FloatOrNaN, "waiting_places": float, "waiting_errors": FloatOrNaN}
+_POSITIVE = ("steady_freedom", "trackers", "overall_variance")
+_COUNTS = ("readings_seen", "recent_steps", "suspect_pending", "histogram", "histogram_total")
+
+
+class Memory(NamedTuple):
+    """Views of a copy of a state."""
+
+    flat: Floats
+    core: np.ndarray
+    #: The last reading, and how many times running it has repeated; -1 before the first.
+    repeat: Floats
+    shape: Floats
+    persistence: Floats
+    covariance: Floats
+    loadings: Floats
+    echoes: Floats
+
+    @classmethod
+    def of(cls, state: Sequence[float] | None, period: int, harmonics: Sequence[int]) -> Self:
+        """For None, the state is all zeros."""
+        if not all(0 < 2 * order <= period for order in harmonics):
+            raise ValueError(f"the harmonics {harmonics} belong to no period of {period}")
+        width = sum(1 + (2 * order < period) for order in harmonics)
+        columns = candidates.FEATURES + 1
+        plain = [kernels.STATE.itemsize // 8, 2, shape.STATE_SIZE, persistence.STATE_SIZE]
+        ends = np.cumsum([*plain, width**2, width * columns, period])
+        flat = np.zeros(ends[-1]) if state is None else np.array(state, dtype=float)
+        if flat.shape != (ends[-1],):
+            raise ValueError("the model's state belongs to another model; fit again")
+        core, repeat, shapes, lagged, covariance, loadings, echoes = np.split(flat, ends[:-1])
+        core = core.view(kernels.STATE)
+        # The kernel indexes by these.
+        places = np.r_[core["waiting_places"][0], core["next_place"]]
+        if not (0 <= core["waiting"][0] < kernels.WINDOW and np.abs(places).max() < _FARTHEST):
+            raise ValueError("the model's state is not one that it could have reached; fit again")
+        covariance, loadings = covariance.reshape(width, width), loadings.reshape(width, columns)
+        return cls(flat, core, repeat, shapes, lagged, covariance, loadings, echoes)
+
+    @classmethod
+    def fresh(cls, period: int, harmonics: Sequence[int]) -> Self:
+        """Before anything has been learnt."""
+        memory = cls.of(None, period, harmonics)
+        core = memory.core[0]
+        core["candidate_weights"] = candidates.TABLE[0]["prior"]
+        core["spread_weights"] = kernels.SPREAD_PRIOR
+        core["learnt_until"] = -_FARTHEST
+        core["steady_freedom"] = core["trackers"] = core["overall_variance"] = 1.0
+        memory.shape[:] = shape.fresh_state()
+        memory.persistence[:] = persistence.fresh_state()
+        memory.covariance[:] = np.eye(len(memory.covariance))
+        memory.forget_series(0.0)
+        return memory
+
+    @property
+    def state(self) -> tuple[float, ...]:
+        return tuple(self.flat.tolist())
+
+    def forget_series(self, level_variance: float) -> None:
+        """Go back to the start, and keep what is learnt."""
+        core = self.core[0]
+        for name in ("next_place", "step_total", "recent_steps", "suspect_pending", "waiting"):
+            core[name] = 0.0
+        for name in (*_WAITING, "head", "tail"):
+            core[name] = 0.0
+        for name in ("head", "tail"):
+            core[name][1 + candidates.LEVEL, candidates.LEVEL] = level_variance
+        self.repeat[:] = 0.0, -1
+        self.echoes[:] = self.persistence[-1] = 0.0
+
+    def parts(self) -> dict[str, np.ndarray]:
+        """A view of each part that is saved. The number waiting is the length of their lists."""
+        names = [name for name in kernels.STATE.names or () if name != "waiting"]
+        return {name: self.core[name][0, ...] for name in names} | {
+            "last_reading": self.repeat[0, ...],
+            "times_repeated": self.repeat[1, ...],
+            "shape_weights": self.shape[: shape.SHAPES],
+            "histogram": self.shape[shape.SHAPES : -1],
+            "histogram_total": self.shape[-1, ...],
+            "correlation_weights": self.persistence[:-1],
+            "last_score": self.persistence[-1, ...],
+            "season_covariance": self.covariance,
+            "season_loadings": self.loadings,
+            "season_echoes": self.echoes,
+        }
+
+
+def to_parts(model: Any) -> dict[str, Any]:
+    """A model's state as JSON."""
+    memory = Memory.of(model.state, model.period, model.harmonics)
+    saved = {name: to_json(part) for name, part in memory.parts().items()}
+    for name, labels in _WEIGHT_NAMES.items():
+        saved[name] = dict(zip(labels, saved[name], strict=True))
+    for name in _WAITING:
+        saved[name] = saved[name][: int(memory.core["waiting"][0])]
+    middles = ((shape.EDGES[:-1] + shape.EDGES[1:]) / 2).round(6).tolist()
+    bins = zip(middles, saved["histogram"], strict=True)
+    saved["histogram"] = [[score, count] for score, count in bins if count]
+    return saved
+
+
+def from_parts(saved: Any, settings: dict[str, Any]) -> tuple[float, ...]:
+    """The state that was saved with these other fields, laid out for today's method."""
+    memory = Memory.fresh(len(settings["profile"]), settings["harmonics"])
+    parts = memory.parts()
+    if unknown := from_json("state", saved, dict).keys() - parts.keys():
+        raise ValueError(f"the model's state has no {min(unknown)!r}")
+    waiting = len(from_json("waiting_places", saved["waiting_places"], tuple[float, ...]))
+    if waiting >= kernels.WINDOW:
+        raise ValueError(f"{waiting} points cannot be waiting")
+    memory.core["waiting"] = waiting
+    for name, part in parts.items():
+        if name in _WEIGHT_NAMES:
+            part[:] = _weights(name, saved[name], part)
+        elif name in _WAITING:
+            part[:waiting] = _array(name, saved[name], (waiting,), _WAITING[name])
+        elif name == "histogram":
+            for score, count in from_json(name, saved[name], tuple[tuple[float, float], ...]):
+                part[np.digitize(score, shape.EDGES[1:-1])] += count
+        elif part.size:
+            part[...] = _array(name, saved[name], part.shape, float)
+        elif saved[name] != []:
+            raise ValueError(f"{name} must be empty without a season")
+        if name in _POSITIVE + _COUNTS:
+            check_number(name, part.min(), 0, ends="()" if name in _POSITIVE else "[)")
+    if not np.isclose(parts["histogram"].sum(), parts["histogram_total"]):
+        raise ValueError("the histogram does not add up to its total")
+    if (np.isnan(parts["waiting_values"]) != np.isnan(parts["waiting_errors"])).any():
+        raise ValueError("a waiting point has lost its value or its error")
+    return memory.state
+
+
+def _array(name: str, saved: Any, sizes: tuple[int, ...], entry: Any) -> Any:
+    """Nested lists of exactly these lengths."""
+    for size in reversed(sizes):
+        entry = tuple[(entry,) * size]  # type: ignore[misc]
+    return from_json(name, saved, entry)
+
+
+def _weights(name: str, saved: Any, prior: Floats) -> Floats:
+    """What has come into the method since the chart was saved starts at its prior."""
+    weights = from_json(name, saved, dict)
+    total = sum(check_number(f"{name}[{key!r}]", weights[key], 0) for key in weights)
+    if abs(total - 1) > 1e-12:
+        raise ValueError(f"{name} add up to {total}, and not to 1")
+    labels = _WEIGHT_NAMES[name]
+    if weights.keys().isdisjoint(labels):
+        raise ValueError(f"{name} name nothing that this release knows")
+    today = np.array([weights.get(*pair) for pair in zip(labels, prior, strict=True)])
+    return today if weights.keys() == set(labels) else today / today.sum()
