@@ -1,21 +1,20 @@
 """How often are events right, and what does a look back find?
 
-Every chart is made by `monitor` with its defaults, on the processes of processes.py. Give the parts
-to run: naming, looking_back, spread, speed. Each writes benchmarks/results/events_<part>.csv.
+Every chart is made by `monitor` with its defaults, on the processes of processes.py.
 """
 
-import argparse
 import time
 import warnings
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
+from itertools import product
 
 import numpy as np
 import pandas as pd
-from processes import DESIGN, HELD_OUT
 
 import replication as spc
+from benchmarks.measure import Row, on_all_cores
+from benchmarks.processes import DESIGN, HELD_OUT
 
 ARL0, TRAINING, WATCHED = 370, 100, 110
 #: Each upset's size in error SDs, and the points within which it counts as caught.
@@ -32,6 +31,7 @@ FURTHER = (
 )
 PROCESSES = DESIGN | {name: HELD_OUT[name] for name in FURTHER}
 NAMED = {"White noise": "independent", "AR(0.5)": "ar", "IMA, λ = 0.3": "ima"}
+CHARTS = [*((name, "auto") for name in PROCESSES), *NAMED.items()]
 
 
 def generator(*key: object) -> np.random.Generator:
@@ -67,106 +67,102 @@ def marks(events: pd.DataFrame, kind: str, start: int, size: float, early: int =
     }
 
 
-def naming(trials: int) -> Iterator[dict]:
-    for name, model in [*((name, "auto") for name in PROCESSES), *NAMED.items()]:
-        process, rng, found = PROCESSES[name], generator("naming", name), []
-        for _ in range(trials):
-            series = process.record(rng, process.draw(rng, TRAINING + WATCHED))
-            chart = spc.monitor(series[:TRAINING], train=TRAINING, model=model).chart
-            row = {}
-            for kind in UPSETS:
-                upset, start, size = with_upset(series, kind, rng, TRAINING, TRAINING + 50)
-                result = chart.monitor(upset[TRAINING:])
-                row |= marks(events := result.events, kind, start, size)
-                if kind == "step" and row["step_caught"]:
-                    # Within 50 points of it, false alarms included.
-                    row["events_per_step"] = events["alarm"].between(start, start + 49).sum()
-                    row["alarms_per_step"] = result.alarms.isin(range(start, start + 50)).sum()
-            found.append(row)
-        yield {"process": name, "model": model, "trials": trials, **pd.DataFrame(found).mean()}
+def naming(tiny: bool) -> Iterator[Row]:
+    return on_all_cores(naming_of, [(*chart, 1 if tiny else 60) for chart in CHARTS])
 
 
-def looking_back(trials: int) -> Iterator[dict]:
-    for name in [*DESIGN, *FURTHER[-3:]]:
-        process, rng, found = PROCESSES[name], generator("looking back", name), []
-        for trial in range(trials):
-            series = process.record(rng, process.draw(rng, 100))
-            row = {"rate_100": len(spc.monitor(series).alarms) * ARL0 / 100}
-            if trial % 2:
-                with warnings.catch_warnings(record=True) as said:
-                    warnings.simplefilter("always")
-                    spc.monitor(series, train=100)
-                row["warned"] = float(any("not in control" in str(one.message) for one in said))
-            if trial % 6 == 0:
-                result = spc.monitor(process.record(rng, process.draw(rng, 1000)))
-                row["rate_1000"] = len(result.alarms) * ARL0 / 1000
-                row["stuck_1000"] = np.sum(result.events["kind"] == "stuck")
-            if trial % 2 == 0:
-                for kind, first, stop in (("step", 10, 90), ("spike", 0, 10)):
-                    upset, start, size = with_upset(series, kind, rng, first, stop)
-                    row |= marks(spc.monitor(upset).events, kind, start, size, early=2)
-            found.append(row)
-        table = pd.DataFrame(found)
-        errors = table.filter(like="rate").sem().add_suffix("_se")
-        yield {"process": name, "trials": trials, **table.mean(), **errors}
+def naming_of(name: str, model: str, trials: int) -> Row:
+    process, rng, found = PROCESSES[name], generator("naming", name), []
+    for _ in range(trials):
+        series = process.record(rng, process.draw(rng, TRAINING + WATCHED))
+        chart = spc.monitor(series[:TRAINING], train=TRAINING, model=model).chart
+        row = {}
+        for kind in UPSETS:
+            upset, start, size = with_upset(series, kind, rng, TRAINING, TRAINING + 50)
+            result = chart.monitor(upset[TRAINING:])
+            row |= marks(events := result.events, kind, start, size)
+            if kind == "step" and row["step_caught"]:
+                # Within 50 points of it, false alarms included.
+                row["events_per_step"] = events["alarm"].between(start, start + 49).sum()
+                row["alarms_per_step"] = result.alarms.isin(range(start, start + 50)).sum()
+        found.append(row)
+    return {"process": name, "model": model, "trials": trials, **pd.DataFrame(found).mean()}
 
 
-def spread(trials: int) -> Iterator[dict]:
+def looking_back(tiny: bool) -> Iterator[Row]:
+    names = [*DESIGN, *FURTHER[-3:]]
+    cases = [(name, 2) for name in names[:2]] if tiny else [(name, 48) for name in names]
+    return on_all_cores(looking_back_at, cases)
+
+
+def looking_back_at(name: str, trials: int) -> Row:
+    process, rng, found = PROCESSES[name], generator("looking back", name), []
+    for trial in range(trials):
+        series = process.record(rng, process.draw(rng, 100))
+        row = {"rate_100": len(spc.monitor(series).alarms) * ARL0 / 100}
+        if trial % 2:
+            with warnings.catch_warnings(record=True) as said:
+                warnings.simplefilter("always")
+                spc.monitor(series, train=100)
+            row["warned"] = float(any("not in control" in str(one.message) for one in said))
+        if trial % 6 == 0:
+            result = spc.monitor(process.record(rng, process.draw(rng, 1000)))
+            row["rate_1000"] = len(result.alarms) * ARL0 / 1000
+            row["stuck_1000"] = np.sum(result.events["kind"] == "stuck")
+        if trial % 2 == 0:
+            for kind, first, stop in (("step", 10, 90), ("spike", 0, 10)):
+                upset, start, size = with_upset(series, kind, rng, first, stop)
+                row |= marks(spc.monitor(upset).events, kind, start, size, early=2)
+        found.append(row)
+    table = pd.DataFrame(found)
+    errors = table.filter(like="rate").sem().add_suffix("_se")
+    return {"process": name, "trials": trials, **table.mean(), **errors}
+
+
+def spread(tiny: bool) -> Iterator[Row]:
+    return on_all_cores(
+        spread_of, product(("spread", "cusum"), ("ar", "auto"), [1 if tiny else 50])
+    )
+
+
+def spread_of(label: str, model: str, trials: int) -> Row:
     """The share of changes that signal within 30 points, after 300 values of AR(0.5)."""
     process = PROCESSES["AR(0.5)"]
-    for label, scheme in (("spread", spc.Spread().design(arl0=ARL0)), ("cusum", "cusum")):
-        for model in ("ar", "auto"):
-            rng, found = generator("spread"), []
-            for _ in range(trials):
-                series = process.draw(rng, 1300)
-                chart = spc.monitor(series[:300], train=300, model=model, scheme=scheme).chart
-                row = {"rate": len(chart.monitor(series[300:]).alarms) * ARL0 / 1000}
-                for change, factor in (("halved", 0.5), ("doubled", 2.0)):
-                    # The past's share of each reading is not scaled.
-                    past = series[299] * 0.5 ** np.arange(1, 31)
-                    changed = past + factor * (series[300:330] - past)
-                    row[change] = float(len(chart.monitor(changed).alarms) > 0)
-                found.append(row)
-            yield {"scheme": label, "model": model, "trials": trials, **pd.DataFrame(found).mean()}
+    scheme = spc.Spread().design(arl0=ARL0) if label == "spread" else label
+    rng, found = generator("spread"), []
+    for _ in range(trials):
+        series = process.draw(rng, 1300)
+        chart = spc.monitor(series[:300], train=300, model=model, scheme=scheme).chart
+        row = {"rate": len(chart.monitor(series[300:]).alarms) * ARL0 / 1000}
+        for change, factor in (("halved", 0.5), ("doubled", 2.0)):
+            # The past's share of each reading is not scaled.
+            past = series[299] * 0.5 ** np.arange(1, 31)
+            changed = past + factor * (series[300:330] - past)
+            row[change] = float(len(chart.monitor(changed).alarms) > 0)
+        found.append(row)
+    return {"scheme": label, "model": model, "trials": trials, **pd.DataFrame(found).mean()}
 
 
-def speed(_: int) -> Iterator[dict]:
-    """CPU seconds to the alarms, and then to the events."""
-    cases = {
-        "automatic, in control": ({"train": 100}, 0.0),
-        "ar, after a lasting step": ({"train": 100, "model": "ar"}, 4.0),
-        "looking back": ({}, 0.0),
-    }
-    for name, (options, step) in cases.items():
-        for size in (5_000, 5_000, 50_000):  # the first compiles
-            series = PROCESSES["AR(0.5)"].draw(generator("speed"), size)
-            series[200:] += step
-            start = time.process_time()
-            result = spc.monitor(series, **options)
-            middle, events = time.process_time(), len(result.events)
-            seconds = {"to_alarms": middle - start, "to_events": time.process_time() - middle}
-            row = {"case": name, "points": size, "alarms": len(result.alarms), "events": events}
-            if size == 5_000:
-                shorter = row | seconds
-        yield from (shorter, row | seconds)
-
-
-def main() -> None:
-    parts = {part.__name__: part for part in (naming, looking_back, spread, speed)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    parser.add_argument("--trials", type=int, default=100)
-    parser.add_argument("--into", type=Path, default=Path(__file__).parent / "results")
-    options = parser.parse_args()
+def speed(tiny: bool) -> Iterator[Row]:
     warnings.simplefilter("ignore", spc.ChartWarning)
-    for name in options.parts:
-        rows = []
-        for row in parts[name](options.trials):
-            print(*(f"{v:.2f}" if isinstance(v, float) else v for v in row.values()), flush=True)
-            rows.append(row)
-        path = options.into / f"events_{name}.csv"
-        pd.DataFrame(rows).to_csv(path, index=False, float_format="%.4f", lineterminator="\n")
+    cases = {
+        "The default chart, in control": ({"train": 100}, 0.0),
+        "`ar`, after a lasting step": ({"train": 100, "model": "ar"}, 4.0),
+        "Looking back": ({}, 0.0),
+    }
+    sizes = (300,) if tiny else (5_000, 50_000)
+    for name, (options, step) in cases.items():
+        seconds_for(sizes[0], step, options)  # compiles
+        for size in sizes:
+            yield {"case": name, "points": size, **seconds_for(size, step, options)}
 
 
-if __name__ == "__main__":
-    main()
+def seconds_for(size: int, step: float, options: dict) -> Row:
+    """CPU seconds to the alarms, and then to the events."""
+    series = PROCESSES["AR(0.5)"].draw(generator("speed"), size)
+    series[200:] += step
+    start = time.process_time()
+    result = spc.monitor(series, **options)
+    middle, events = time.process_time(), len(result.events)
+    seconds = {"to_alarms": middle - start, "to_events": time.process_time() - middle}
+    return {"alarms": len(result.alarms), "events": events, **seconds}

@@ -2,21 +2,18 @@
 
 Each trial draws a training series from a process written out here, apart from the library. It fits
 a chart with and without the guarantee, and measures both on fresh continuations of that series.
-Writes benchmarks/results/guarantee.csv. The default size takes over an hour of CPU time.
 """
 
-import argparse
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 from scipy.signal import lfilter
 
 import replication as spc
+from benchmarks.measure import Row, on_all_cores
 from replication.charts.catalogue import DEFAULT_SHIFT
 from replication.charts.guarantee import guaranteed_limits
 from replication.charts.tuning import tune
@@ -24,6 +21,7 @@ from replication.charts.tuning import tune
 ARL0, PROBABILITY = 370, 0.9
 RUNS, HORIZON = 200, 8 * ARL0
 SHIFT_SDS = 3
+TRIALS = 250
 
 
 def autoregression(noise: np.ndarray) -> np.ndarray:
@@ -95,13 +93,6 @@ def summarise(trials: list[list]) -> pd.DataFrame:
     )
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=250, help="training series for each case")
-    parser.add_argument("--jobs", type=int, default=-1, help="worker processes")
-    parser.add_argument("--output", default=Path(__file__).parent / "results" / "guarantee.csv")
-    options = parser.parse_args()
-    jobs = itertools.product(CASES, (50, 100), range(options.trials))
-    table = summarise(Parallel(options.jobs, verbose=1)(delayed(trial)(*job) for job in jobs))
-    print(table.round(3).to_string())
-    table.to_csv(options.output, float_format="%.4g", lineterminator="\n")
+def coverage(tiny: bool) -> list[Row]:
+    cases = itertools.product(CASES, (50, 100), range(1 if tiny else TRIALS))
+    return summarise(list(on_all_cores(trial, cases))).reset_index().to_dict("records")

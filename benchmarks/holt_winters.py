@@ -1,19 +1,13 @@
-"""A Holt-Winters fit on 100 points beside statsmodels', in one run.
+"""A Holt-Winters fit on 100 points beside statsmodels', in one run."""
 
-Writes benchmarks/results/holt_winters.csv.
-"""
-
-import os
 import timeit
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator
 
 import numpy as np
-import pandas as pd
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 import replication as spc
-from replication.jit.compiled import ALWAYS_COMPILE
+from benchmarks.measure import Row
 
 TRUTH = spc.HoltWinters(level_weight=0.4, trend_weight=0.2, sigma=1.0)
 SERIES = [TRUTH.simulate(100, seed) for seed in range(20)]
@@ -24,15 +18,13 @@ FITS: dict[str, Callable[[np.ndarray], object]] = {
 }
 
 
-def milliseconds(fit: Callable[[np.ndarray], object]) -> float:
-    """The best of seven passes, by the wall clock: CPU time would count idle BLAS threads."""
-    passes = timeit.repeat(lambda: list(map(fit, SERIES)), repeat=7, number=1)
+def milliseconds(fit: Callable[[np.ndarray], object], repeat: int) -> float:
+    """The best pass, by the wall clock: CPU time would count idle BLAS threads."""
+    passes = timeit.repeat(lambda: list(map(fit, SERIES)), repeat=repeat, number=1)
     return 1000 * min(passes) / len(SERIES)
 
 
-if __name__ == "__main__":
-    os.environ[ALWAYS_COMPILE] = "1"
-    times = pd.Series({name: milliseconds(fit) for name, fit in FITS.items()}).rename_axis("fit")
-    table = pd.DataFrame({"milliseconds": times, "times_faster": times["statsmodels"] / times})
-    print(table.round(3).to_string())
-    table.to_csv(Path(__file__).parent / "results" / "holt_winters.csv", float_format="%.3g")
+def times(tiny: bool) -> Iterator[Row]:
+    spent = {name: milliseconds(fit, 1 if tiny else 7) for name, fit in FITS.items()}
+    for name, time in spent.items():
+        yield {"fit": name, "milliseconds": time, "times_faster": spent["statsmodels"] / time}

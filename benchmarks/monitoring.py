@@ -1,19 +1,14 @@
-"""Time and peak memory of a fitted chart, from 100,000 to 10 million points.
+"""Time and peak memory of a fitted chart, from 100,000 to 10 million points."""
 
-Writes benchmarks/results/monitoring.csv.
-"""
-
-import os
 import time
 import timeit
 import tracemalloc
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 import replication as spc
-from replication.jit.compiled import ALWAYS_COMPILE
+from benchmarks.measure import Row
 
 SIZES = (10**5, 10**6, 10**7)
 
@@ -28,8 +23,9 @@ def cost(chart: spc.Chart, values: np.ndarray) -> tuple[float, float]:
     return seconds, peak / values.size
 
 
-def measure() -> pd.DataFrame:
-    series = spc.IMA(lam=0.2, sigma=1.0).simulate(max(SIZES), seed=1)
+def costs(tiny: bool) -> Iterator[Row]:
+    sizes = (2000,) if tiny else SIZES
+    series = spc.IMA(lam=0.2, sigma=1.0).simulate(max(sizes), seed=1)
     series[1000::1000] = np.nan
     train, cusum = series[:200], spc.Cusum(0.5, 5.0)
     ima = spc.IMA.fit(train)
@@ -44,14 +40,7 @@ def measure() -> pd.DataFrame:
         "sXWAM, CUSUM": spc.Chart(spc.SXWAM.fit(train), cusum),
         "Robust seasonal, CUSUM": spc.Chart(spc.RobustHoltWinters.fit(train, period=12), cusum),
     }
-    rows = {(name, n): cost(chart, series[:n]) for name, chart in charts.items() for n in SIZES}
-    table = pd.DataFrame(rows, index=["seconds", "bytes_a_point"]).T
-    table["ns_a_point"] = 1e9 * table["seconds"] / table.index.get_level_values(1)
-    return table.rename_axis(["chart", "points"])
-
-
-if __name__ == "__main__":
-    os.environ[ALWAYS_COMPILE] = "1"
-    results = measure()
-    print(results.round(3).to_string())
-    results.to_csv(Path(__file__).parent / "results" / "monitoring.csv", float_format="%.3g")
+    for name, chart in charts.items():
+        for size in sizes:
+            seconds, peak = cost(chart, series[:size])
+            yield {"chart": name, "points": size, "seconds": seconds, "bytes_a_point": peak}

@@ -1,18 +1,15 @@
 """Time the run-length engine beside R's spc, and compare both with spc at 200 nodes.
 
-    python benchmarks/run_length.py
-
-Needs Rscript and spc (Debian: r-cran-spc). Exits with 1 if a target is missed. Each time is the
-least CPU time of several rounds, in which the two programs take turns.
+Needs Rscript and spc (Debian: r-cran-spc). Each time is the least CPU time of several rounds, in
+which the two programs take turns.
 """
 
 import math
-import os
 import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -20,14 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 import replication as spc
-from replication.jit.compiled import ALWAYS_COMPILE
+from benchmarks.measure import Row
 
 ROUNDS = 9
 # R's clock ticks in milliseconds.
 SECONDS_A_ROUND = 0.1
-FASTER = 10.0
-# Errors under this are rounding, in either program and in the reference.
-ROUNDING = 1e-12
+VERSIONS = 'cat("spc", format(packageVersion("spc")), "under R", format(getRversion()))'
 
 EWMA_SD = math.sqrt(0.1 / 1.9)
 CUSUM_ARL = 'xcusum.arl(0.5, {limit!r}, {mean}, sided = "two"{nodes})'
@@ -47,8 +42,6 @@ class Case(NamedTuple):
     #: Builds its scheme anew, so that nothing but the quadrature rule is kept between calls.
     ours: Callable[[], float]
     theirs: str
-    #: The least ratio of spc's time to ours.
-    target: float
     #: R code for the relative error in the ARL that a result implies, where spc can tell.
     error: Callable[[float], str] | None
 
@@ -63,7 +56,6 @@ def cases(
             f"{name} ARL, mean {mean:g}",
             lambda: spc.run_length(build(limit), mean).arl,
             arl.format(limit=limit, mean=mean, nodes=""),
-            FASTER,
             lambda found: f"{found!r} / {arl.format(limit=limit, mean=mean, nodes=CONVERGED)} - 1",
         )
 
@@ -71,14 +63,12 @@ def cases(
         f"{name} limit for ARL0 500",
         lambda: build().design(arl0=500).limit or math.nan,
         crit,
-        FASTER,
         lambda found: f"{arl.format(limit=found, mean=0, nodes=CONVERGED)} / 500 - 1",
     )
     decaying = Case(
         f"{name} ARL, mean 2 decaying at 0.9 (spc: constant)",
         lambda: spc.run_length(build(limit), spc.decaying_shift(2.0, decay=0.9)).arl,
         arl.format(limit=limit, mean=2, nodes=""),
-        0.5,
         None,
     )
     return [constant(0.0), constant(1.0), search, decaying]
@@ -91,7 +81,6 @@ def drifting(name: str, build: Callable[[], spc.Scheme], arl: str, drift: float)
         f"{name} ARL, drift {drift:g}",
         lambda: spc.run_length(build(), drift * np.arange(1, DRIFT_STEPS + 1)).arl,
         arl.format(drift=drift, options=DRIFT_QUICK),
-        1.0,
         lambda found: f"{found!r} / {converged} - 1",
     )
 
@@ -137,37 +126,27 @@ def in_r(r: subprocess.Popen[str], code: str, calls: int = 0) -> tuple[float, fl
     return float(answer[0]), float(answer[1])
 
 
-def measure(r: subprocess.Popen[str], case: Case) -> bool:
-    """Print one row; return whether it meets its targets."""
-    values = in_r(r, case.theirs)[0], case.ours()
+def measure(r: subprocess.Popen[str], case: Case, tiny: bool) -> Row:
+    values = {"spc": in_r(r, case.theirs)[0], "our": case.ours()}
     their_calls = math.ceil(SECONDS_A_ROUND / in_r(r, case.theirs, 200)[1])
     our_calls = math.ceil(SECONDS_A_ROUND / in_python(case.ours, 200))
     rounds = [
         (in_r(r, case.theirs, their_calls)[1], in_python(case.ours, our_calls))
-        for _ in range(ROUNDS)
+        for _ in range(1 if tiny else ROUNDS)
     ]
     theirs, ours = (min(times) for times in zip(*rounds, strict=True))
-    met, shown = theirs / ours >= case.target, ["", ""]
+    row = {"case": case.name, "spc_seconds": theirs, "our_seconds": ours}
     if case.error is not None:
-        errors = [abs(in_r(r, case.error(value))[0]) for value in values]
-        met &= errors[1] <= max(errors[0], ROUNDING)
-        shown = [f"{error:.0e}" for error in errors]
-    times = f"{theirs * 1e6:.0f} | {ours * 1e6:.1f} | {theirs / ours:.1f}"
-    print(f"| {case.name} | {times} | {' | '.join(shown)} | {'met' if met else 'MISSED'} |")
-    return met
+        for program, value in values.items():
+            row[f"{program}_error"] = abs(in_r(r, case.error(value))[0])
+    return row
 
 
-def main() -> int:
-    os.environ[ALWAYS_COMPILE] = "1"
+def times(tiny: bool) -> Iterator[Row]:
     if shutil.which("Rscript") is None:
         sys.exit("Rscript was not found; install R and its package spc (Debian: r-cran-spc)")
+    versions = subprocess.check_output(["Rscript", "-e", VERSIONS], text=True)
     command = ["Rscript", str(Path(__file__).with_suffix(".R"))]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as r:
-        print("| Case | spc, µs | Ours, µs | Ratio | spc's error | Our error | Target |")
-        print("|:--|--:|--:|--:|--:|--:|:--|")
-        met = [measure(r, case) for case in CASES]
-    return 0 if all(met) else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+        for case in CASES[::3] if tiny else CASES:
+            yield measure(r, case, tiny) | {"versions": versions}

@@ -1,16 +1,11 @@
-"""Compare the run-length engine with itself at 1.5 times the nodes, over its whole useful range.
+"""The largest relative gaps of the run-length engine to itself at 1.5 times the nodes."""
 
-    python benchmarks/run_length_accuracy.py
-
-Prints the largest relative gaps, and exits with 1 if one is over the promised 1e-6.
-"""
-
-import sys
 from itertools import product
 
 import numpy as np
 
 import replication as spc
+from benchmarks.measure import Row, on_all_cores
 from replication.runlength.engine import numerical_run_length
 
 PROMISED = 1e-6
@@ -29,18 +24,19 @@ MEANS = [
 ]
 
 
-def main() -> int:
-    gaps = []
-    for blank, arl0, mean, warm in product(BLANKS, (50, 500, 1e4, 1e6), MEANS, (False, True)):
-        scheme = blank.design(arl0=arl0)
+def gaps_of(blank: spc.Scheme, arl0: float) -> list[np.ndarray]:
+    scheme, found = blank.design(arl0=arl0), []
+    for mean, warm in product(MEANS, (False, True)):
         results = (numerical_run_length(scheme, mean, warm, fineness) for fineness in (1, 1.5))
         usual, fine = np.array([(each.arl, each.sd, each.cdf(10)) for each in results])
-        gaps.append(np.abs(usual - fine) / np.maximum(fine, 1e-12))
-    worst = np.max(gaps, axis=0)
-    print("| Cases | ARL | SD | P(10) |\n|--:|--:|--:|--:|")
-    print(f"| {len(gaps):,} | {' | '.join(f'{gap:.0e}' for gap in worst)} |")
-    return 0 if worst.max() <= PROMISED else 1
+        found.append(np.abs(usual - fine) / np.maximum(fine, 1e-12))
+    return found
 
 
-if __name__ == "__main__":
-    sys.exit(main())
+def gaps(tiny: bool) -> list[Row]:
+    cases = product(BLANKS, (50,) if tiny else (50, 500, 1e4, 1e6))
+    found = np.concatenate(list(on_all_cores(gaps_of, cases)))
+    arl, sd, p10 = found.max(axis=0)
+    if not found.max() <= PROMISED:
+        raise SystemExit(f"a gap of {found.max():.0e} is over the manual's {PROMISED:.0e}")
+    return [{"cases": len(found), "arl": arl, "sd": sd, "p10": p10}]

@@ -1,20 +1,17 @@
 """Does a simulation's peak memory grow with its size?
 
-    python benchmarks/simulation_memory.py
-
 Each measurement is the peak resident memory of a new process with two threads (Linux or macOS).
-Writes benchmarks/results/simulation_memory.csv, and exits with 1 if memory grows where it should
-not, or fails to grow in the control.
+It fails if memory grows where the manual says that it is flat, or does not grow in the control.
 """
 
-import csv
 import multiprocessing
 import os
 import resource
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
+
+from benchmarks.measure import Row
 
 SIZES = (20_000, 1_000_000)
 FLAT_BELOW = 1.1
@@ -62,12 +59,12 @@ def kept_chunks(runs: int) -> None:
 
 #: The simulation, and whether its memory should stay flat.
 CASES: dict[str, tuple[Callable[[int], None], bool]] = {
-    "average ARL at 44 shifts and weights": (averages, True),
-    "quantiles and moments of the ARL": (distributions, True),
-    "a simulated run length": (run_length, True),
-    "a simulated limit for arl0": (limit_for_arl0, True),
-    "a simulated limit for p10": (limit_for_p10, True),
-    "control: keep 44 numbers a run": (kept_chunks, False),
+    "Average ARL at 44 shifts and weights (Tables 5 to 16)": (averages, True),
+    "Quantiles and moments of the ARL (Tables 1 to 4)": (distributions, True),
+    "A simulated `run_length`": (run_length, True),
+    "A simulated `design(arl0=...)`": (limit_for_arl0, True),
+    "A simulated `design(p10=...)`": (limit_for_p10, True),
+    "Control: 44 random numbers a run, all kept": (kept_chunks, False),
 }
 
 
@@ -82,22 +79,16 @@ def peak_megabytes(simulate: Callable[[int], None], size: int) -> float:
         return process.submit(run, simulate, size).result()
 
 
-def main() -> int:
+def peaks(tiny: bool) -> Iterator[Row]:
     os.environ["REPLICATION_WORKERS"] = "2"
-    rows, met = [["case", *(f"mb_at_{size}" for size in SIZES), "ratio"]], True
     for name, (simulate, flat) in CASES.items():
         # Compiling a kernel takes more memory than running it, so fill the cache first.
-        peak_megabytes(simulate, 100)
-        small, large = (peak_megabytes(simulate, size) for size in SIZES)
-        met &= (large / small < FLAT_BELOW) == flat
-        rows.append([name, f"{small:.0f}", f"{large:.0f}", f"{large / small:.2f}"])
-    path = Path(__file__).parent / "results" / "simulation_memory.csv"
-    path.parent.mkdir(exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(rows)
-    print(path.read_text(encoding="utf-8"), end="")
-    return 0 if met else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+        least = peak_megabytes(simulate, 100)
+        if tiny:
+            yield {"case": name, "mb_at_100": least}
+            continue
+        found = {f"mb_at_{size}": peak_megabytes(simulate, size) for size in SIZES}
+        small, large = found.values()
+        if (large / small < FLAT_BELOW) != flat:
+            sys.exit(f"{name}: the peak went from {small:.0f} to {large:.0f} MB")
+        yield {"case": name, **found, "ratio": large / small}
