@@ -56,7 +56,7 @@ def _from_2(chart: Document) -> None:
     flat = np.array(from_json("state", model["state"], tuple[FloatOrNaN, ...]))
     if flat.size != sum(sizes):
         raise ValueError(f"the model's state must have {sum(sizes)} entries, not {flat.size}")
-    state = {}
+    state: Document = {}
     for name, numbers in zip(layout, np.split(flat, np.cumsum(sizes)[:-1]), strict=True):
         if isinstance(layout[name], list):
             state[name] = dict(zip(layout[name], to_json(numbers), strict=True))

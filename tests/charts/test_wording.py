@@ -35,7 +35,7 @@ def test_an_echo_is_no_season():
 def test_a_season_is_advised_for_the_model_in_use():
     errors = NOISE + np.sin(2 * np.pi * TIME / 12)
     assert "Try a Holt-Winters model with a period of 12" in correlation_fault(errors)
-    assert "Try a period of 12" in correlation_fault(errors, automatic=True)
+    assert "Try a period of 12" in correlation_fault(errors, learns=True)
 
 
 @pytest.mark.parametrize("model", ["auto", "independent"])
