@@ -1,14 +1,14 @@
 """The mean of the one-step errors after a change in the process."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from replication.checks import Floats, as_series, check_count, check_number
+from replication.jit.compiled import kernel
 
 # A mean this near its final value, in error SDs, has settled.
 _SETTLED = 1e-9
@@ -128,7 +128,7 @@ def filtered_step(size: float, ar: Sequence[float], ma: Sequence[float]) -> Mean
     near = max(_SETTLED, 1e-12 * abs(size))  # a huge step settles no closer than its rounding
     steps = 64 + 4 * (numerator.size + denominator.size)
     while steps <= 8 * _LONGEST:
-        means = _compiled_step_response()(numerator, denominator, float(size), steps)
+        means = _step_response(numerator, denominator, float(size), steps)
         unsettled = np.flatnonzero(~(np.abs(means - size * gain) <= near))
         end = unsettled[-1] + 1 if unsettled.size else 0
         if end <= steps // 2:
@@ -140,6 +140,7 @@ def filtered_step(size: float, ar: Sequence[float], ma: Sequence[float]) -> Mean
     )
 
 
+@kernel()
 def _step_response(numerator: Floats, denominator: Floats, size: float, steps: int) -> Floats:
     """SciPy's `lfilter` of a constant. Importing that took a quarter of a short command's time."""
     order = max(numerator.size, denominator.size)
@@ -151,10 +152,3 @@ def _step_response(numerator: Floats, denominator: Floats, size: float, steps: i
             outward = denominator[lag] * means[t] if lag < denominator.size else 0.0
             delayed[lag - 1] = delayed[lag] + inward - outward
     return means
-
-
-@cache
-def _compiled_step_response() -> Callable[..., Floats]:
-    from replication.jit.compiled import kernel
-
-    return kernel()(_step_response)

@@ -57,7 +57,7 @@ def copy_project():
     """Copy the project to a folder; returns the environment in which it is the one imported."""
 
     def copy(target):
-        # Compiled kernels come along: numba checks them against the times that copying keeps.
+        # Compiled kernels come along.
         skipped = (".git", ".venv", "build", "*.egg-info", ".*_cache", "tmp", "config.local")
         shutil.copytree(ROOT, target, ignore=shutil.ignore_patterns(*skipped))
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

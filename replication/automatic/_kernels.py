@@ -109,7 +109,7 @@ WORK = np.dtype(
     ]
 )
 
-_part = kernel(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+_part = kernel(error_model="numpy", allocates=False)
 
 
 @_part
@@ -536,7 +536,7 @@ def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
     return score
 
 
-@kernel(error_model="numpy", _nrt=False)
+@kernel(error_model="numpy", allocates=False)
 def run(
     states: Any,
     works: Any,

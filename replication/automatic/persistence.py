@@ -26,7 +26,7 @@ def fresh_state() -> Floats:
     return np.r_[PRIOR, 0.0]
 
 
-@kernel(error_model="numpy", _nrt=False)
+@kernel(error_model="numpy", allocates=False)
 def decorrelate(scores: Floats, state: Floats, learning: bool) -> None:
     """z[t] - rho z[t-1], in place. It is not scaled up again, which errs on the side of silence."""
     last = CORRELATIONS.size

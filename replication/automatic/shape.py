@@ -114,7 +114,7 @@ def _steady_sd(errors: Floats) -> float:
     return sd
 
 
-@kernel(error_model="numpy", _nrt=False)
+@kernel(error_model="numpy", allocates=False)
 def _tail_areas(
     scores: Floats,
     learnt: Floats,

@@ -8,10 +8,10 @@ from typing import Any, get_type_hints
 
 import pandas as pd
 
-from replication.charts.atomic import replacing
 from replication.charts.catalogue import MODELS, SCHEMES, Entry
 from replication.charts.migrations import MIGRATIONS
 from replication.checks import check_count
+from replication.support.atomic import replacing
 from replication.support.json_values import from_json, to_json
 
 FORMAT = "replication-chart"

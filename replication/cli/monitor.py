@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 import replication as spc
-from replication.charts.atomic import replacing
 from replication.charts.diagnostics import SeriesWarning
 from replication.charts.looking_back import EventWarning
 from replication.cli.outcome import Outcome, row_labeller
 from replication.files import Readings, read_readings
+from replication.support.atomic import replacing
 from replication.support.progress import Working
 from replication.support.time_axis import for_chart
 

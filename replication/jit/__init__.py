@@ -1,1 +1,1 @@
-"""Compiling hot loops with numba."""
+"""Compiling hot loops. Only `machine_code` and `lanes` import numba; the rest is its fence."""

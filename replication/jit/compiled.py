@@ -1,104 +1,85 @@
-"""The one place that decides how a hot loop is compiled and where its machine code is kept."""
+"""The one place that decides whether a hot loop runs as plain Python or as machine code."""
 
 import logging
 import os
-import sys
 import threading
-import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cached_property, partial
-from pathlib import Path
-from types import FunctionType
+from functools import partial, update_wrapper
+from operator import attrgetter
 from typing import Any
 
-from numba import config
-from numba.core.registry import CPUDispatcher
-
-from replication.jit.interpreted import Interpreter, NeedsCompiling
-from replication.jit.plain_forms import source_of
-from replication.support.progress import Working
+from replication.jit.cache import Shelf
+from replication.jit.interpreted import Interpreter, NeedsCompiling, run_unchecked
+from replication.jit.sources import Definition, Sources
 
 #: Set this environment variable to compile every kernel at its first call.
 ALWAYS_COMPILE = "REPLICATION_ALWAYS_COMPILE"
-_PACKAGE = "replication."
 _log = logging.getLogger(__name__)
 
 
-def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Compile a function that Python calls; `options` are numba's.
+def kernel(*, watch_constants: bool = True, **options: Any) -> Callable[[Any], Any]:
+    """Compile a function, and those that it calls, once that is quicker than plain Python.
 
     Compiling takes seconds, which is far longer than Python needs for a small series. So a kernel
-    with no machine code in the cache runs as plain Python, with the same results, until its work
-    is large. The module `interpreted` says which kernels can. To learn why one was compiled, turn
-    on logging at the level DEBUG for this module.
+    with no machine code in the cache is interpreted, with the same results, until its work is
+    large. The module `interpreted` says which kernels can be. To learn why one was compiled, turn
+    on logging at the level DEBUG for this package.
+
+    Args:
+        watch_constants: Whether each call looks for a constant that has been changed since the
+            last, which takes microseconds. The first call in a process always does.
+        options: numba's, and `allocates=False` for a kernel that makes no array and so need count
+            no references.
     """
-
-    def decorate(function: Callable[..., Any]) -> Any:
-        if config.DISABLE_JIT:  # type: ignore[attr-defined]
-            return function
-        function.__qualname__ += f"_{_checksum_of_imports(function):x}"
-        compiled = Kernel(function, targetoptions={"nopython": True, "nogil": True, **options})
-        # With no writable folder for a cache, machine code lasts as long as the process.
-        with suppress(RuntimeError):
-            compiled.enable_caching()
-        return compiled
-
-    return decorate
+    return lambda function: Kernel(function, options, watch_constants)
 
 
-def _checksum_of_imports(function: Callable[..., Any]) -> int:
-    """Of a kernel's file and of ours whose functions it imports, for the name of its cached code.
+class Kernel(Definition):
+    # Not a method, whose own frame would be a tenth of the time of a run length.
+    __call__ = property(attrgetter("_entry"))
 
-    numba builds those functions into the kernel, but would notice no edit to them.
-    """
-    names = {value.__module__ for value in function.__globals__.values() if _is_ours(value)}
-    return zlib.crc32(b"".join(map(source_of, sorted(names | {function.__module__}))))
+    def __init__(self, function: Any, options: dict[str, Any], watch_constants: bool) -> None:
+        super().__init__(function, options)
+        update_wrapper(self, function)
+        self._watch_constants = watch_constants
+        self._sources: Sources | None = None
+        self._entry: Callable[..., Any] = self._check_and_run
+        self._run: Callable[..., Any]
 
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
 
-def _is_ours(value: Any) -> bool:
-    return isinstance(value, (FunctionType, CPUDispatcher)) and value.__module__.startswith(
-        _PACKAGE
-    )
+    def _check_and_run(self, *arguments: Any) -> Any:
+        if self._sources is None or self._sources.have_changed():
+            self._start()
+        return self._run(*arguments)
 
+    def _start(self) -> None:
+        sources = Sources(self)
+        shelf = Shelf(sources)
+        if os.environ.get(ALWAYS_COMPILE) or shelf.has_machine_code():
+            self._compile()
+        else:
+            self._run = partial(self._interpret, Interpreter(self, shelf))
+        self._sources = sources
 
-class Kernel(CPUDispatcher):
-    """numba's dispatcher. Only a call that finds no machine code in memory comes through here."""
-
-    def _compile_for_args(self, *args: Any, **keywords: Any) -> Any:
-        # Work is spread over threads only when there is much of it.
-        if self._interpreter and threading.current_thread() is threading.main_thread():
-            return partial(self._interpret, self._interpreter)
-        return self._machine_code(args)
-
-    def _interpret(self, interpreter: Interpreter, *args: Any) -> Any:
+    def _interpret(self, interpreter: Interpreter, *arguments: Any) -> Any:
         try:
-            return interpreter.run(args)
+            if threading.current_thread() is not threading.main_thread():
+                raise NeedsCompiling("its work is large enough to be spread over threads")
+            return interpreter.run(arguments)
         except NeedsCompiling as reason:
             _log.debug("compiling %s: %s", self.py_func.__name__, reason)
-            self._interpreter = None
-        return self(*args)
+        self._compile()
+        return self._run(*arguments)
 
-    def _machine_code(self, args: tuple[Any, ...]) -> Any:
-        label = "Compiling, on first use only"
-        if self.stats.cache_path is None:
-            label = "Compiling; to do so only once, set NUMBA_CACHE_DIR to a writable folder"
-        with Working(label, at_once=not self._is_cached()):
-            return super()._compile_for_args(*args)  # type: ignore[misc]
+    def _compile(self) -> None:
+        # Loading numba takes longer than charting a small file.
+        from replication.jit.machine_code import JIT_IS_DISABLED, dispatcher
 
-    @cached_property
-    def _interpreter(self) -> Interpreter | None:
-        return None if os.environ.get(ALWAYS_COMPILE) or self._is_cached() else Interpreter(self)
-
-    def _is_cached(self) -> bool:
-        """Whether the cache has an index newer than the source. A wrong answer costs only time."""
-        if self.stats.cache_path is None:
-            return False
-        code = self.py_func.__code__
-        source, python = Path(code.co_filename), "".join(map(str, sys.version_info[:2]))
-        name = self.py_func.__qualname__.replace("<locals>", "locals")
-        pattern = f"{source.stem}.{name}-{code.co_firstlineno}.py{python}*.nbi"
-        with suppress(OSError):
-            indexes = Path(self.stats.cache_path).glob(pattern)
-            return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
-        return False
+        if JIT_IS_DISABLED:
+            self._run = run_unchecked(self)
+        else:
+            self._run = dispatcher(self, called_by_python=True)
+        if not self._watch_constants:
+            self._entry = self._run

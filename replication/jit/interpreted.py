@@ -3,25 +3,32 @@
 Arithmetic, comparisons, records and the functions listed here are the same in both. A kernel that
 uses anything else is compiled at its first call, so write `math.exp` for `np.exp` and a sum as a
 loop, and leave out `fastmath`. Work is counted in turns of `range` loops, so a long `while` loop
-should have one inside it. A plain function that is registered with numba is called as it is: it
-must keep these rules by itself, and write `x * x` for `x**2`.
+should have one inside it.
 """
 
 import dis
 import math
-from collections.abc import Callable, Iterator
-from types import CellType, FunctionType, ModuleType, SimpleNamespace
+from collections.abc import Callable, Iterable, Iterator
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
-import numba
 import numpy as np
-from numba.extending import is_jitted
 
+from replication.jit.cache import Shelf
 from replication.jit.plain_forms import POWER, power, records, with_power_calls
+from replication.jit.sources import Definition, as_definition
 
 #: The turns of its loops that a kernel gets in one process, for each line that would be compiled.
-#: They take about a tenth as long as compiling it.
-TURNS_A_LINE = 8_000
+#: They take about a third as long as compiling it.
+TURNS_A_LINE = 24_000
+#: Over all processes it gets this many such allowances, and so a job that is repeated is compiled.
+ALLOWANCES = 3
+#: The tally of earlier processes is kept in marks of this many turns. Fewer take no longer than
+#: loading numba would, and so are no reason to compile.
+TURNS_A_MARK = 1_000_000
+# The first turns of a longer loop show whether the allowance will last to its end.
+_SAMPLE_TURNS = 100
+# The arguments are copied, to undo a call that is given up. More values would never be finished.
 _MOST_VALUES = 400_000
 
 _EXACT = {
@@ -39,65 +46,99 @@ class NeedsCompiling(Exception):
     """The call was given up, and its arguments are as they were."""
 
 
-class Interpreter:
-    """One kernel, and all that it calls, as plain Python on a shared allowance."""
+class _PlainPython:
+    """One kernel, and all that it calls, in a form that Python can run."""
 
-    def __init__(self, kernel: Any) -> None:
-        self._kernel, self._left = kernel, 0
+    def __init__(self, kernel: Definition) -> None:
+        self._kernel = kernel
         self._functions: dict[Any, Callable[..., Any]] = {}
+
+    def call(self, *arguments: Any) -> Any:
+        return _as_numba_returns(self._plain(self._kernel)(*map(self._plain, arguments)))
+
+    def _plain(self, value: Any) -> Any:
+        """What stands for `value` in plain Python."""
+        if definition := as_definition(value):
+            if definition.py_func not in self._functions:
+                self._functions[definition.py_func] = function = self._copy_of(definition)
+                definition.bind(function, self._plain)
+            return self._functions[definition.py_func]
+        if isinstance(value, np.ndarray) and value.dtype.names and value.ndim == 1:
+            return records(value)
+        return int if value is np.uint64 else value
+
+    def _copy_of(self, definition: Definition) -> Any:
+        return definition.copy()
+
+
+def run_unchecked(kernel: Definition) -> Callable[..., Any]:
+    """For NUMBA_DISABLE_JIT=1: any kernel and any amount of work. The last bits may differ."""
+    return np.errstate(all="ignore")(_PlainPython(kernel).call)
+
+
+class Interpreter(_PlainPython):
+    """Gives up where the results could differ, or when compiling would be quicker."""
+
+    def __init__(self, kernel: Definition, shelf: Shelf) -> None:
+        super().__init__(kernel)
+        self._shelf, self._earlier_turns = shelf, shelf.tally() * TURNS_A_MARK
+        self._lines = self._turns = self._allowance = 0
 
     def run(self, arguments: tuple[Any, ...]) -> Any:
         arrays = list(_arrays_among(arguments))
         if sum(array.size for array in arrays) > _MOST_VALUES:
             raise NeedsCompiling("its arguments are large")
         originals = [(array, array.copy()) for array in arrays if array.flags.writeable]
+        marks = self._turns // TURNS_A_MARK
         try:
             with np.errstate(all="ignore", divide="raise", invalid="raise"):
-                return _as_numba_returns(self._plain(self._kernel)(*map(self._plain, arguments)))
+                result = self.call(*arguments)
         except Exception as error:
             # Python and machine code fail in different ways, and the latter has the last word.
             for array, original in originals:
                 array[...] = original
             raise NeedsCompiling(str(error)) from error
+        if new_marks := self._turns // TURNS_A_MARK - marks:
+            self._shelf.add_to_tally(new_marks)
+        return result
 
-    def _range(self, *bounds: int) -> range:
+    def _range(self, *bounds: int) -> Iterable[int]:
         turns = range(*bounds)
-        self._left -= len(turns) + 1
-        if self._left < 0:
+        count = len(turns)
+        self._turns += count + 1
+        if self._turns > self._allowance:
             raise NeedsCompiling("its work is large")
-        return turns
+        return turns if count <= _SAMPLE_TURNS else self._long_loop(turns)
+
+    def _long_loop(self, turns: range) -> Iterator[int]:
+        before = self._turns
+        yield from turns[:_SAMPLE_TURNS]
+        if before + (self._turns - before) * len(turns) / _SAMPLE_TURNS > self._allowance:
+            raise NeedsCompiling("its work will be large")
+        yield from turns[_SAMPLE_TURNS:]
 
     def _plain(self, value: Any) -> Any:
-        """What stands for `value` in plain Python."""
-        if is_jitted(value):
-            return self._functions.get(value) or self._plain_function(value)
         if isinstance(value, ModuleType) and value in _EXACT:
             return SimpleNamespace(**{name: getattr(value, name) for name in _EXACT[value].split()})
-        if isinstance(value, np.ndarray) and value.dtype.names and value.ndim == 1:
-            return records(value)
-        return int if value is numba.uint64 else value
+        return super()._plain(value)
 
-    def _plain_function(self, jitted: Any) -> Callable[..., Any]:
-        source, code = jitted.py_func, jitted.py_func.__code__
+    def _copy_of(self, definition: Definition) -> Any:
+        function, code = definition.copy(), definition.py_func.__code__
         used = {
             step.argrepr if step.opname == "BINARY_OP" else step.argval
             for step in dis.get_instructions(code)
             if step.opname in ("BINARY_OP", "LOAD_ATTR", "LOAD_METHOD", "LOAD_GLOBAL")
         }
-        if jitted.targetoptions.get("fastmath") or used & _INEXACT:
+        if definition.options.get("fastmath") or used & _INEXACT:
             cause = ", ".join(sorted(used & _INEXACT)) or "fastmath"
-            raise NeedsCompiling(f"{source.__name__} uses {cause}")
-        names = {"__builtins__": source.__builtins__, "range": self._range, POWER: power}
-        self._left += TURNS_A_LINE * len({line for _, _, line in code.co_lines()})
+            raise NeedsCompiling(f"{code.co_name} uses {cause}")
         if "**" in used:
-            code = with_power_calls(source)
-        cells = tuple(
-            CellType(self._plain(cell.cell_contents)) for cell in source.__closure__ or ()
-        )
-        self._functions[jitted] = FunctionType(code, names, None, source.__defaults__, cells)
-        for name in source.__globals__.keys() & code.co_names:
-            names[name] = self._plain(source.__globals__[name])
-        return self._functions[jitted]
+            function.__code__ = with_power_calls(code)
+        function.__globals__.update({"range": self._range, POWER: power})
+        self._lines += len({line for _, _, line in code.co_lines()})
+        allowance = TURNS_A_LINE * self._lines
+        self._allowance = min(allowance, ALLOWANCES * allowance - self._earlier_turns)
+        return function
 
 
 def _arrays_among(values: tuple[Any, ...]) -> Iterator[np.ndarray]:
@@ -106,7 +147,7 @@ def _arrays_among(values: tuple[Any, ...]) -> Iterator[np.ndarray]:
             yield value
         elif isinstance(value, tuple):
             yield from _arrays_among(value)
-        elif not (value is None or np.isscalar(value) or is_jitted(value)):
+        elif not (value is None or np.isscalar(value) or as_definition(value)):
             raise NeedsCompiling(f"a change to a {type(value).__name__} could not be undone")
 
 

@@ -2,12 +2,10 @@
 
 import ast
 import math
-import sys
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import CodeType, FunctionType
+from types import CodeType
 from typing import Any
 
 import numpy as np
@@ -16,14 +14,6 @@ import numpy as np
 POWER = "_power_as_compiled"
 # numba multiplies out a whole exponent up to this size.
 _MOST_MULTIPLIED = 0x10000
-
-
-@cache
-def source_of(module: str) -> bytes:
-    """A module's file as it was when first asked for, which a kernel does as it is defined."""
-    with suppress(OSError, KeyError, AttributeError):
-        return Path(sys.modules[module].__file__ or "").read_bytes()
-    return b""
 
 
 def power(base: Any, exponent: Any) -> Any:
@@ -45,22 +35,21 @@ def power(base: Any, exponent: Any) -> Any:
     return math.pow(base, exponent)
 
 
-def with_power_calls(function: FunctionType) -> CodeType:
-    """The function's code, with a call of POWER for each `**`."""
-    own = function.__code__
-    codes = _rewritten(function.__module__, own.co_filename)
-    (code,) = (each for each in codes if _place(each) == _place(own))
-    return code
-
-
-def _place(code: CodeType) -> tuple[str, int]:
-    return code.co_name, code.co_firstlineno
+def with_power_calls(code: CodeType) -> CodeType:
+    """The code, with a call of POWER for each `**`."""
+    rewritten = _rewritten(code.co_filename)
+    if code not in rewritten:
+        raise ValueError(f"the file of {code.co_name} has changed since it was loaded")
+    return rewritten[code]
 
 
 @cache
-def _rewritten(module: str, filename: str) -> list[CodeType]:
-    tree = ast.fix_missing_locations(_PowerCalls().visit(ast.parse(source_of(module))))
-    return list(_codes_in(compile(tree, filename, "exec")))
+def _rewritten(filename: str) -> dict[CodeType, CodeType]:
+    """The code of each function in a file, and what it becomes."""
+    tree = ast.parse(Path(filename).read_bytes())
+    before = compile(tree, filename, "exec")
+    after = compile(ast.fix_missing_locations(_PowerCalls().visit(tree)), filename, "exec")
+    return dict(zip(_codes_in(before), _codes_in(after), strict=True))
 
 
 def _codes_in(code: CodeType) -> Iterator[CodeType]:

@@ -17,12 +17,12 @@ and so lets them vectorize.
 import math
 
 import numpy as np
-from numba import njit, uint64
+from numpy import uint64
 from numpy.typing import NDArray
 
 from replication.checks import Floats
 from replication.jit.compiled import kernel
-from replication.runlength._vectors import LANES, add_multiple, add_rows, exponentiate
+from replication.jit.vectors import LANES, add_multiple, add_rows, exponentiate
 
 Indices = NDArray[np.int64]
 #: memory, reference value (drift = mean - reference), low, high.
@@ -43,14 +43,17 @@ _RESCALE_WITHIN = 3.0
 _EXPAND_WITHIN = 0.05
 _NEGLIGIBLE = 1e-200
 
+#: Watching the constants, none of which is a setting, would be a fifth of a run length's time.
+engine_kernel = kernel(error_model="numpy", watch_constants=False)
 
-@njit(forceinline=True)
+
+@kernel(forceinline=True)
 def beyond(z: float) -> float:
     """The chance that a standard normal error is over z."""
     return 0.5 * math.erfc(z * _ROOT_HALF)
 
 
-@njit(forceinline=True)
+@kernel(forceinline=True)
 def total(values: Floats, start: int, count: int) -> float:
     """The sum of a multiple of four values, in four parts that do not wait for one another."""
     a = b = c = d = 0.0
@@ -99,7 +102,7 @@ def transitions(motion: Motion, rule: Floats, mean: float) -> Transitions:
     return band, first, below, above, states
 
 
-@kernel(error_model="numpy")
+@engine_kernel
 def excursions(motion: Motion, rule: Floats, floor: int, mean: float, rows: int) -> Floats:
     """From each state until the next crossing, at time T: the first `rows` of
 
@@ -158,7 +161,7 @@ def excursions(motion: Motion, rule: Floats, floor: int, mean: float, rows: int)
     return out
 
 
-@njit(forceinline=True)
+@kernel(forceinline=True)
 def _density_integral(z_squared: float, width: float) -> float:
     """The normal density integrated over a short interval about z, divided by exp(-z^2 / 2)."""
     w = width * width
@@ -166,7 +169,7 @@ def _density_integral(z_squared: float, width: float) -> float:
     return DENSITY * width * (1 + w * series)
 
 
-@njit(inline="always")
+@kernel(inline="always")
 def _step(
     motion: Motion,
     known: Transitions,
@@ -235,7 +238,7 @@ def _step(
     return total(mass, 0, states.size - 1), crossed_low, crossed_high
 
 
-@njit(forceinline=True)
+@kernel(forceinline=True)
 def _can_rescale(motion: Motion, known_mean: float, mean: float) -> bool:
     """Whether the band reaches far enough, and the factors stay far from overflow."""
     _, reference, low, high = motion
@@ -243,7 +246,7 @@ def _can_rescale(motion: Motion, known_mean: float, mean: float) -> bool:
     return change <= _RESCALE_WITHIN and change * (high - low + abs(known_mean) + reference) <= 100
 
 
-@kernel(error_model="numpy")
+@engine_kernel
 def walk(
     motion: Motion,
     rule: Floats,

@@ -15,12 +15,20 @@ exponentials give all the rest. If both ends signal and d = 0, each pair merges 
 import math
 
 import numpy as np
-from numba import njit, uint64
+from numpy import uint64
 
 from replication.checks import Floats
 from replication.jit.compiled import kernel
-from replication.runlength._kernels import DENSITY, REACH, SENDS_HOME, SIGNALS, beyond, total
-from replication.runlength._vectors import LANES, add_rows, exponentiate
+from replication.jit.vectors import LANES, add_rows, exponentiate
+from replication.runlength._kernels import (
+    DENSITY,
+    REACH,
+    SENDS_HOME,
+    SIGNALS,
+    beyond,
+    engine_kernel,
+    total,
+)
 
 #: Within this range and this drift, in SDs of a step, no factor comes near overflow.
 WIDEST, STEEPEST = 26.0, 10.0
@@ -29,7 +37,7 @@ WIDEST, STEEPEST = 26.0, 10.0
 _CROSSING, _TIME, _SIGNAL, _FROM_HOME = range(LANES)
 
 
-@njit(forceinline=True)
+@kernel(forceinline=True)
 def _ways_out(floor: int, down: float, up: float) -> tuple[float, float]:
     """The chances of a crossing and of a signal, for a step centred this far from each end."""
     if floor != SIGNALS:
@@ -42,7 +50,7 @@ def _ways_out(floor: int, down: float, up: float) -> tuple[float, float]:
     return signal, signal
 
 
-@njit(error_model="numpy")
+@kernel(error_model="numpy")
 def _signal_rate(
     memory: float, drift: float, low: float, high: float, rule: Floats, floor: int
 ) -> float:
@@ -115,7 +123,7 @@ def _signal_rate(
     return (signal if floor == SENDS_HOME else 1.0) / time
 
 
-@kernel(error_model="numpy")
+@engine_kernel
 def cold_arl(
     memory: float,
     reference: float,

@@ -6,15 +6,15 @@ at a cold start, and returns the statistic as the upper and as the lower limit s
 """
 
 import math
-import zlib
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from replication.checks import Floats
+from replication.jit.compiled import kernel
 
 Step = Callable[[Any, Any, float], tuple[float, float]]
 
@@ -112,21 +112,13 @@ def plain_loops(advance: Step) -> Loops:
     return Loops(scan, simulate)
 
 
-@cache
+@lru_cache
 def compiled_loops(advance: Step) -> Loops:
-    """The loops with `advance` built in. Each compiles at its first call, and is kept on disk."""
-    from numba.extending import register_jitable
-
-    from replication.jit.compiled import kernel
-
-    # Numba cannot cache a closure over a compiled function, but can over a plain, registered one.
+    """The loops as kernels, with `advance` built in."""
     # Inlined by LLVM: numba's own inlining counts references at each step, and is 3 times slower.
-    register_jitable(forceinline=True)(advance)
-    scan, simulate = plain_loops(advance)
-    # Numba would notice an edit to this file only, so the name that it files code under has the
-    # step's checksum.
-    code = advance.__code__
-    checksum = zlib.crc32(repr((code.co_code, code.co_consts, code.co_names)).encode())
+    step = kernel(forceinline=True, error_model="python")(getattr(advance, "py_func", advance))
+    scan, simulate = plain_loops(step)
+    # The cache keeps one version of each name.
     for loop in (scan, simulate):
-        loop.__qualname__ = f"{advance.__module__.split('.')[-1]}_{checksum:x}_{loop.__name__}"
+        loop.__qualname__ = f"{advance.__module__}.{advance.__qualname__}.{loop.__name__}"
     return Loops(kernel()(scan), kernel(error_model="numpy")(simulate))

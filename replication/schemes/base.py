@@ -192,14 +192,11 @@ class Scheme(ABC):
         """
         return PLAIN_STEP_COST
 
-    def prepare_loops(
-        self, state: Sequence[float] = (), steps: float = math.inf
-    ) -> tuple[Loops, Floats, Any]:
+    def prepare_loops(self, state: Sequence[float] = ()) -> tuple[Loops, Floats, Any]:
         """For the library's own scans and simulations.
 
         Args:
             state: As in `scan`.
-            steps: About how many will be taken.
 
         Returns:
             The loops, their constants, and the state as they hold it.
@@ -233,7 +230,7 @@ class Scheme(ABC):
         Returns:
             The statistic, the alarms, and the last state as the loops hold it.
         """
-        loops, constants, memory = self.prepare_loops(state, errors.size)
+        loops, constants, memory = self.prepare_loops(state)
         side = SIDES[self.sided]
         statistic = np.empty((*errors.shape, 2 if side == 0 and self._has_two_lines() else 1))
         alarms = np.empty(errors.shape, dtype=bool)

@@ -1,20 +1,14 @@
 """The fast path: a scheme whose update rule is a function that numba can compile."""
 
-import math
 from abc import abstractmethod
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
 from replication.checks import Floats
-from replication.schemes._loops import Loops, Step, compiled_loops, plain_loops
+from replication.schemes._loops import Loops, compiled_loops
 from replication.schemes.base import SIDES, Scheme, State, Statistic
-
-# Until a rule has taken so many steps in a process, plain Python is sooner done than compiling.
-_PLAIN_STEPS = 10_000
-_steps_taken: defaultdict[Step, float] = defaultdict(float)
 
 
 class CompiledScheme(Scheme):
@@ -49,15 +43,11 @@ class CompiledScheme(Scheme):
     def step_cost(self) -> float:
         return 1.0 if self.is_compiled else super().step_cost()
 
-    def prepare_loops(
-        self, state: Sequence[float] = (), steps: float = math.inf
-    ) -> tuple[Loops, Floats, Any]:
+    def prepare_loops(self, state: Sequence[float] = ()) -> tuple[Loops, Floats, Any]:
         if not self.is_compiled:
-            return super().prepare_loops(state, steps)
+            return super().prepare_loops(state)
         advance, constants, size = self.recursion()
-        _steps_taken[advance] += steps * max(size, 1)
-        build = plain_loops if _steps_taken[advance] <= _PLAIN_STEPS else compiled_loops
-        return build(advance), constants, self._as_memory(state, size)
+        return compiled_loops(advance), constants, self._as_memory(state, size)
 
     def _state_in(self, memory: Any) -> State:
         return tuple(memory.tolist()) if self.is_compiled else super()._state_in(memory)

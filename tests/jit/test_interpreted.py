@@ -1,30 +1,36 @@
 """A kernel runs as plain Python at first, and nobody can tell from its results."""
 
-import json
 import math
 import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
-from numba import njit
 
 import replication as spc
-from replication.jit import compiled, interpreted
-from replication.jit.compiled import Kernel
+from replication.jit import cache, compiled, interpreted, machine_code
+from replication.jit.cache import Shelf
+from replication.jit.compiled import kernel
 from replication.jit.interpreted import Interpreter, NeedsCompiling
+from replication.jit.sources import Sources
 from replication.models import _kalman, autoregression_kernels, smoothing
 from replication.runlength import _kernels, _reversible
 from replication.runlength.chain import as_chain
 
 
 @pytest.fixture
-def fresh(monkeypatch):
-    """Make a kernel that has no cache."""
+def compilations(monkeypatch, tmp_path):
+    """The kernels that are compiled, given an empty cache and a small allowance."""
     monkeypatch.delenv(compiled.ALWAYS_COMPILE, raising=False)
+    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
     monkeypatch.setattr(interpreted, "TURNS_A_LINE", 20)
-    return lambda function, **options: Kernel(function, targetoptions={"nopython": True, **options})
+    monkeypatch.setattr(machine_code, "_dispatchers", {})
+    return machine_code._dispatchers
+
+
+def interpreter_of(definition):
+    interpreter = Interpreter(definition, Shelf(Sources(definition)))
+    interpreter._earlier_turns = 0
+    return interpreter
 
 
 def count_up(tally, turns):
@@ -34,32 +40,54 @@ def count_up(tally, turns):
     return tally[1], tally[1] > 0
 
 
-def test_small_work_is_not_compiled_and_returns_what_numba_would(fresh):
-    counter = fresh(count_up)
-    assert repr(counter(np.zeros(2), 5)) == "(5.0, True)"
-    assert not counter.signatures
+def test_small_work_is_not_compiled_and_returns_what_numba_would(compilations):
+    assert repr(kernel()(count_up)(np.zeros(2), 5)) == "(5.0, True)"
+    assert not compilations
 
 
 @pytest.mark.parametrize("calls", [[1000], [60, 60]])
-def test_work_that_grows_is_compiled_and_done_once(fresh, calls):
-    counter, tally = fresh(count_up), np.zeros(2)
+def test_work_that_grows_is_compiled_and_done_once(compilations, calls):
+    counter, tally = kernel()(count_up), np.zeros(2)
     for turns in calls:
         counter(tally, turns)
     assert tally.tolist() == [len(calls), sum(calls)]
-    assert counter.signatures
+    assert compilations
 
 
-def test_a_setting_compiles_at_once(fresh, monkeypatch):
+def test_a_job_that_is_repeated_is_compiled_in_the_end(compilations, monkeypatch):
+    monkeypatch.setattr(interpreted, "TURNS_A_MARK", 10)
+    # Five lines get 100 turns in a process, and 300 in all. A new kernel stands for a new process.
+    for _ in range(3):
+        kernel()(count_up)(np.zeros(2), 79)
+    assert not compilations
+    kernel()(count_up)(np.zeros(2), 79)
+    assert compilations
+
+
+def nested(tally, rows):
+    for _ in range(rows):
+        for _ in range(9):
+            tally[0] += 1
+
+
+def test_work_that_will_be_too_large_is_given_up_early(compilations, monkeypatch):
+    monkeypatch.setattr(interpreted, "TURNS_A_LINE", 10_000)
+    interpreter = interpreter_of(kernel()(nested))
+    with pytest.raises(NeedsCompiling, match="will be large"):
+        interpreter.run((np.zeros(1), 5000))
+    assert interpreter._turns < 7000
+
+
+def test_a_setting_compiles_at_once(compilations, monkeypatch):
     monkeypatch.setenv(compiled.ALWAYS_COMPILE, "1")
-    counter = fresh(count_up)
-    counter(np.zeros(2), 5)
-    assert counter.signatures
+    kernel()(count_up)(np.zeros(2), 5)
+    assert compilations
 
 
-def test_failures_are_those_of_the_machine_code(fresh):
-    assert fresh(lambda x: math.log(x))(0.0) == -math.inf
+def test_failures_are_those_of_the_machine_code(compilations):
+    assert kernel()(lambda x: math.log(x))(0.0) == -math.inf
     with pytest.raises(ZeroDivisionError):
-        fresh(lambda x: x[0] / x[1])(np.array([1.0, 0.0]))
+        kernel()(lambda x: x[0] / x[1])(np.array([1.0, 0.0]))
 
 
 @pytest.mark.parametrize(
@@ -75,7 +103,7 @@ def test_failures_are_those_of_the_machine_code(fresh):
 )
 def test_what_could_differ_is_never_interpreted(function, options, argument, cause):
     with pytest.raises(NeedsCompiling, match=cause):
-        Interpreter(njit(**options)(function)).run((argument,))
+        interpreter_of(kernel(**options)(function)).run((argument,))
 
 
 def powers(rows, x):
@@ -86,12 +114,12 @@ def powers(rows, x):
 
 
 def test_powers_and_records_give_the_same_bits_both_ways():
-    kernel, layout = njit(powers), [("total", "f8"), ("each", "f8", 7)]
-    interpreter = Interpreter(kernel)
+    machine, layout = kernel()(powers), [("total", "f8"), ("each", "f8", 7)]
+    interpreter = interpreter_of(machine)
     for x in np.random.default_rng(1).lognormal(size=3000).tolist():
         plain, native = np.ones(1, layout), np.ones(1, layout)
         interpreter.run((plain, x))
-        kernel(native, x)
+        machine(native, x)
         assert plain.tobytes() == native.tobytes() != np.ones(1, layout).tobytes()
 
 
@@ -115,46 +143,11 @@ def kernel_calls():
 
 
 def test_the_kernels_give_the_same_bits_both_ways():
-    for (kernel, *plain), (_, *native) in zip(kernel_calls(), kernel_calls(), strict=True):
-        found = Interpreter(kernel).run(tuple(plain))
-        np.testing.assert_equal(found, kernel._machine_code(tuple(native))(*native))
+    assert os.environ[compiled.ALWAYS_COMPILE]
+    for (machine, *plain), (_, *native) in zip(kernel_calls(), kernel_calls(), strict=True):
+        found = interpreter_of(machine).run(tuple(plain))
+        np.testing.assert_equal(found, machine(*native))
         np.testing.assert_equal(plain, native)
-
-
-@pytest.mark.slow
-def test_the_first_run_of_the_readme_compiles_nothing_and_changes_nothing(root, tmp_path):
-    def monitor(**settings):
-        usual = {
-            name: value for name, value in os.environ.items() if name != compiled.ALWAYS_COMPILE
-        }
-        arguments = ["monitor", "replication/examples/nile.csv", "--train", "25", "--json"]
-        command = [sys.executable, "-m", "replication", *arguments]
-        return json.loads(subprocess.check_output(command, cwd=root, env=usual | settings))
-
-    first = monitor(NUMBA_CACHE_DIR=str(tmp_path))
-    assert [index.name for index in tmp_path.rglob("*.nbi")] == []
-    assert first == monitor(**{compiled.ALWAYS_COMPILE: "1"})
-
-
-@pytest.mark.slow
-def test_cached_code_is_used_until_a_file_behind_it_changes(root, tmp_path):
-    helper = "from numba import njit\n@njit\ndef factor(): return {}\n"
-    (tmp_path / "outer.py").write_text(
-        "from replication.jit.compiled import kernel\nfrom replication.inner import factor\n"
-        "@kernel()\ndef scaled(x): return x * factor()\n"
-    )
-    script = (
-        "import replication; replication.__path__.append('.');"
-        "from replication.outer import scaled; print(scaled(1), len(scaled.stats.cache_hits))"
-    )
-
-    def run(factor, always):
-        (tmp_path / "inner.py").write_text(helper.format(factor))
-        env = {**os.environ, "PYTHONPATH": str(root), compiled.ALWAYS_COMPILE: always}
-        command = [sys.executable, "-B", "-c", script]
-        return subprocess.check_output(command, cwd=tmp_path, env=env, text=True).strip()
-
-    assert [run(2, "1"), run(2, ""), run(3, "1")] == ["2 0", "2 1", "3 0"]
 
 
 def test_the_manual_shows_the_benchmark_of_the_first_run(root):
