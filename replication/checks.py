@@ -2,7 +2,6 @@
 
 import math
 import numbers
-from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -90,13 +89,6 @@ def check_number(
         bound = "below" if ends[1] == ")" else "at most"
         raise ValueError(f"{name} must be {bound} {high:g}, not {value:g}")
     return float(value)
-
-
-def as_numbers(name: str, values: Iterable[float]) -> tuple[float, ...]:
-    """Return a sequence of finite numbers as a tuple."""
-    if isinstance(values, str) or not np.iterable(values):
-        raise TypeError(f"{name} must be a sequence of numbers, such as (0.5,), not {values!r}")
-    return tuple(check_number(f"each of {name}", value) for value in values)
 
 
 def check_count(name: str, value: int, low: int = 0) -> int:

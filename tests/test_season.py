@@ -38,7 +38,7 @@ def test_correlation_is_no_season(phi):
     assert [find_period(noise(seed, phi)) for seed in range(10)] == [1] * 10
 
 
-@pytest.mark.parametrize("series", [np.ones(50), np.arange(50.0), np.full(50, np.nan), TIME[:9]])
+@pytest.mark.parametrize("series", [np.ones(50), 0.3 * TIME - 7, np.full(50, np.nan), TIME[:9]])
 def test_nor_is_a_line_or_too_little(series):
     assert find_period(series.astype(float)) == 1
 

@@ -14,13 +14,19 @@ from replication.models.holt_winters import HoltWinters, RobustHoltWinters
 from replication.models.ima import IMA
 from replication.shifts import MeanPath
 
-#: An alarm is explained from so many readings before it, and after it.
+#: An alarm is explained from this many readings before it, and after it: enough to hold the start
+#: of a slow drift, and to see a burst end.
 BEFORE, AFTER = 40, 30
-# A later alarm of the window is left for the next one unless so many readings follow it.
+# A later alarm of the window is left for the next one unless this many readings follow it.
 _FOLLOWING = 10
-# A model that learns has adapted to an upset so many readings after its last alarm.
+# A model that learns has adapted to an upset this many readings after its last alarm.
 _ADAPTED = 60
+# A longer gap counts as this long, or it would fill the window.
 _LONGEST_GAP = 5
+# Besides the last step or drift, this many latest events may still cause alarms. Each takes time.
+_RECENT = 3
+# The response of an IMA takes about 1 / lambda points to fade, so a smaller lambda is slow.
+_LEAST_LAMBDA = 1e-3
 
 
 def diagnose(
@@ -35,7 +41,7 @@ def diagnose(
         alarm = int(pending[done])
         first, stop = max(alarm - BEFORE, 0), min(alarm + AFTER + 1, replay.rows.size)
         window, sd = replay.window(first, stop)
-        recent = {lasting, *range(max(len(events) - 3, 0), len(events))} - {-1}
+        recent = {lasting, *range(max(len(events) - _RECENT, 0), len(events))} - {-1}
         numbers = {
             Upset(event.kind, event.start - first, event.length): number
             for number in sorted(recent)
@@ -47,7 +53,9 @@ def diagnose(
         cause: Upset | None = window.explain(alarm - first, list(numbers), aftermath)
         if cause is not None and cause not in numbers:
             size, error = window.size_of(cause)
-            numbers[cause], lasting = len(events), lasting if cause.length else len(events)
+            numbers[cause] = len(events)
+            if not cause.length:
+                lasting = len(events)
             start = first + cause.start
             events.append(
                 Event(start, alarm, alarm, cause.kind, size * sd, error * sd, cause.length)
@@ -105,13 +113,14 @@ class _Replay:
         scale = float(np.nanmin(sd))
         if isinstance(linear, IMA) and self._response is None and linear.training_size:
             # With a lambda near 0 its forecast is the mean so far, which still follows a step.
-            least = max(1 / (linear.training_size + span.stop), 1e-3)
+            least = max(1 / (linear.training_size + span.stop), _LEAST_LAMBDA)
             linear = replace(linear, lam=max(linear.lam, least))
         if self._learns or self._response is None:
             self._response = _step_response(linear)
-        learnt = (linear.training_size or math.inf) + self._learns * span.start
+        size = linear.training_size or math.inf
+        bias = math.sqrt(2 / (size + span.start) if self._learns else 1 / size)
         errors = np.where(believed, errors / scale, np.nan)
-        return Window(errors, self._response, math.sqrt((1 + self._learns) / learnt)), scale
+        return Window(errors, self._response, bias), scale
 
     def _forecast(self, model: Model, span: slice) -> Forecasts[Model]:
         return model.forecast_at(self._forecasts.values[span], self._places[span])

@@ -13,6 +13,9 @@ from replication.events.stuck import rows_of, stuck_anywhere
 from replication.models.base import Integers
 from replication.support.repeats import repeat_counts
 
+# Readings that differ by less than this share of their size are equal but for rounding.
+_ROUNDING = 1e-13
+
 
 class Screening(NamedTuple):
     events: list[Event]
@@ -54,7 +57,8 @@ def screen(
             # Too few changes to search alone, so every row counts, and a usual change is noise.
             changes = np.abs(np.diff(readings[present]))
             changes = changes[changes > 0]
-            held[:], floor = False, np.median(changes) ** 2 / 2 * (changes.size > 2)
+            # One or two changes are the upset itself.
+            held[:], floor = False, np.median(changes) ** 2 / 2 if changes.size > 2 else 0.0
         rows = np.flatnonzero(present & ~held)
         # Time stands still while a reading is held, as it does for the model.
         times = (places - held.cumsum())[rows]
@@ -63,7 +67,7 @@ def screen(
         cleaned, offsets = _without(readings, found, np.r_[rows, values.size])
         events = sorted(stuck + [one.at(rows) for one in found])
         left = cleaned[~np.isnan(cleaned)]
-        if left.size < FEWEST_TO_SEARCH or np.ptp(left) <= 1e-13 * np.abs(left).max():
+        if left.size < FEWEST_TO_SEARCH or np.ptp(left) <= _ROUNDING * np.abs(left).max():
             # Nothing would be left to fit, so the upsets are reported and stay in.
             return Screening(events, readings, np.zeros(values.size), len(season))
         screening = Screening(events, cleaned, offsets, len(season))

@@ -12,7 +12,7 @@ from replication.files.source import BLANKS, HEAD_LINES, Row, Source
 
 _SAMPLE_ROWS = 100
 _MOST_HEADER_ROWS = 10
-#: So many rows of one build are a table: of stamps and numbers, and of labels and numbers.
+#: This many rows of one build are a table: of stamps and numbers, and of labels and numbers.
 _FEWEST_STAMPED, _FEWEST_LABELLED = 3, 10
 _RULE = re.compile(r"[-=_*+|:\s]*[-=_*]{3}[-=_*+|:\s]*|sep=.?|```\w*")
 UNIT = re.compile(

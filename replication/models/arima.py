@@ -7,15 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from replication.checks import (
-    Floats,
-    as_numbers,
-    as_training,
-    check_count,
-    check_number,
-    check_scale,
-)
-from replication.models.linear import LinearForm, LinearModel
+from replication.checks import Floats, as_training, check_count, check_number, check_scale
+from replication.models.linear import LinearForm, LinearModel, as_numbers
 
 _VALUES_PER_PARAMETER = 4
 # A fit can end on the unit circle; its roots are then drawn in to this modulus.

@@ -7,16 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from replication.checks import (
-    Floats,
-    as_numbers,
-    as_training,
-    check_count,
-    check_number,
-    check_scale,
-)
+from replication.checks import Floats, as_training, check_count, check_number, check_scale
 from replication.models import yule_walker
-from replication.models.linear import LinearForm, LinearModel
+from replication.models.linear import LinearForm, LinearModel, as_numbers
 
 # The paper's rule of thumb, n >= 4 p.
 _VALUES_PER_COEFFICIENT = 4

@@ -1,12 +1,13 @@
 """Models that are a straight line plus ARMA noise, perhaps with unit roots."""
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from replication.checks import Floats, check_count
+from replication.checks import Floats, check_count, check_number
 from replication.models._kalman import arma_filter, fresh_memory
 from replication.models.base import Forecasts, Model
 from replication.shifts import MeanPath, filtered_step
@@ -93,6 +94,13 @@ class LinearModel(Model):
         errors = np.random.default_rng(seed).normal(0, self.sigma, burn_in + size)
         noise = lfilter(np.r_[1.0, ma], denominator, errors)[burn_in:]
         return intercept + slope * np.arange(1, size + 1) + noise
+
+
+def as_numbers(name: str, values: Iterable[float]) -> tuple[float, ...]:
+    """Return a sequence of finite numbers as a tuple."""
+    if isinstance(values, str) or not np.iterable(values):
+        raise TypeError(f"{name} must be a sequence of numbers, such as (0.5,), not {values!r}")
+    return tuple(check_number(f"each of {name}", value) for value in values)
 
 
 def _steps_to_forget(polynomial: Floats) -> int:

@@ -23,6 +23,8 @@ _MOST_HARMONICS = 48
 _SHORTLIST = 3
 # A miss of this many median misses, about five SDs, is left out of the profile's next fit.
 _WILD_MISS = 8
+# What is left of an exact line is less than this share of it, and repeats as rounding does.
+_ROUNDING = 1e-9
 # A season must lower the BIC by this much, and by the cost of the search if nothing suggested it.
 _MARGIN = 2.0
 # Once there is a season, a harmonic left out harms more than one too many.
@@ -53,7 +55,10 @@ def find_period(series: Floats, likely: Sequence[int] = ()) -> int:
     # A slope far beyond the noise would leave the regressions only their rounding errors.
     slope = np.median(np.diff(series[present]) / np.diff(present))
     sample = series[present[0] : present[-1] + 1]
-    return find_season(sample - slope * np.arange(sample.size), None, likely).period
+    rest = sample - slope * np.arange(sample.size)
+    if np.nanstd(rest) <= _ROUNDING * np.nanstd(sample):
+        return 1
+    return find_season(rest, None, likely).period
 
 
 def find_season(series: Floats, period: int | None, likely: Sequence[int]) -> Season:
