@@ -8,7 +8,7 @@ READY := .venv/.ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 
-.PHONY: help setup reproduce quick site test unit lint
+.PHONY: help setup reproduce quick benchmarks site test unit lint
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-10s %s\n", $$1, $$2}'
@@ -30,6 +30,9 @@ reproduce: $(READY) ## Rerun every notebook and the scoreboard
 
 quick: $(READY) ## Run one NOTEBOOK with small samples, into build/quick
 	$(BIN)/python -m replication.study.run $(NOTEBOOK) --quick
+
+benchmarks: $(READY) ## Rerun the stale benchmarks, or those in NAMES, and update the manual
+	$(BIN)/python -m benchmarks $(NAMES)
 
 site: $(READY) ## Build the static site into build/site
 	$(BIN)/python -m replication.site

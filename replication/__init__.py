@@ -5,7 +5,7 @@ A model removes the autocorrelation, a scheme watches its errors, and a chart is
 
 import lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The public names are listed in __init__.pyi and load on first use, so that `--help` answers at
 # once and a notebook depends only on the modules that it uses.
