@@ -3,19 +3,29 @@
 import errno
 import gc
 import os
+import signal
 import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import redirect_stdout
+from contextlib import ExitStack, redirect_stdout, suppress
 from importlib import import_module
 from io import StringIO, TextIOWrapper
+from typing import TextIO
 
 from replication.cli.parser import build_parser
 from replication.cli.text import printable
+from replication.support.atomic import errors_naming
 from replication.support.progress import Working
 
 _OUT_OF_MEMORY = "there is not enough memory; close other programs, or take less data at a time"
+_REMEDIES = {
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT, errno.EFBIG), "make room, or write elsewhere"),
+    **dict.fromkeys(
+        (errno.EACCES, errno.EPERM, errno.EROFS, errno.EBUSY),
+        "check its permissions and its folder's, and close any program that has it open",
+    ),
+}
 _ACTIVITIES = {
     "monitor": "Charting",
     "arl": "Computing run lengths",
@@ -29,6 +39,9 @@ def program() -> int:
     # again at exit, took a third of the time on a small file.
     gc.set_threshold(100_000)
     status = main()
+    # What is done is done, and a signal during the exit must not report it as failed.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
     gc.freeze()
     return status
 
@@ -39,19 +52,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = build_parser().parse_args(arguments)
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            print(_output_of(options, caught), end="", flush=True)
-    except BrokenPipeError:  # as with `| head`: the reader has what it wanted
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # A command leaves in `undo` what takes its files back, should anything after it fail.
+        with ExitStack() as options.undo:
+            with warnings.catch_warnings(record=True) as caught:
+                _print(_output_of(options, caught), sys.stdout, "standard output")
+            for message in dict.fromkeys(str(warning.message) for warning in caught):
+                _print(f"warning: {printable(message)}\n", sys.stderr, "standard error")
     except (ValueError, OSError, MemoryError) as error:
         error.__traceback__ = None  # its frames may hold the memory that the message needs
-        print(f"error: {printable(_explain(error))}", file=sys.stderr)
+        with suppress(OSError):
+            _print(f"error: {printable(_explain(error))}\n", sys.stderr, "standard error")
         return 2
     except KeyboardInterrupt:
         return 130
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        print(f"warning: {printable(message)}", file=sys.stderr)
     return 0
+
+
+def _print(text: str, stream: TextIO, name: str) -> None:
+    # A broken pipe is no failure: as with `| head`, the reader has what it wanted.
+    with suppress(BrokenPipeError), errors_naming(name):
+        try:
+            print(text, end="", file=stream, flush=True)
+        except OSError:
+            # Python would try the rest again as it exits, and change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+            raise
 
 
 def _output_of(options: Namespace, caught: list[warnings.WarningMessage]) -> str:
@@ -69,5 +94,6 @@ def _explain(error: Exception) -> str:
     if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
         return _OUT_OF_MEMORY
     if isinstance(error, OSError) and error.filename and error.strerror:
-        return f"{error.filename}: {error.strerror.lower()}; check the path"
+        remedy = _REMEDIES.get(error.errno or 0, "check the path")
+        return f"{error.filename}: {error.strerror.lower()}; {remedy}"
     return str(error)

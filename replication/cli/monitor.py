@@ -2,9 +2,12 @@
 
 import json
 import os
+import signal
+import sys
+import threading
 import warnings
 from argparse import Namespace
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,7 @@ from replication.charts.diagnostics import SeriesWarning
 from replication.charts.looking_back import EventWarning
 from replication.cli.outcome import Outcome, row_labeller
 from replication.files import Readings, read_readings
-from replication.support.atomic import replacing
+from replication.support.atomic import restoring
 from replication.support.progress import Working
 from replication.support.time_axis import for_chart
 
@@ -162,17 +165,27 @@ def _resolved(path: str) -> Path:
 
 def _write(options: Namespace, outcome: Outcome) -> None:
     """Write every output or none, so that a failed run can simply be repeated."""
-    with ExitStack() as stack:
-        drafts = {
-            name: stack.enter_context(replacing(path))
-            for name in reversed(_OUTPUTS)  # the saved chart is then the last to be replaced
-            if (path := getattr(options, name))
-        }
-        if "csv" in drafts:
-            outcome.write_csv(drafts["csv"])
-        if "plot" in drafts or "report" in drafts:
-            from replication.cli.pictures import write_pictures
+    _unwind_on_termination(options)
+    for name in _OUTPUTS:
+        if path := getattr(options, name):
+            options.undo.enter_context(restoring(path))
+    if options.csv:
+        outcome.write_csv(options.csv)
+    if options.plot or options.report:
+        from replication.cli.pictures import write_pictures
 
-            write_pictures(outcome, drafts.get("plot"), drafts.get("report"))
-        if "save" in drafts:
-            outcome.result.chart.save(drafts["save"])
+        write_pictures(outcome, options.plot, options.report)
+    # Last, so that even a run that is killed outright has not moved the chart on without the rest.
+    if options.save:
+        outcome.result.chart.save(options.save)
+
+
+def _unwind_on_termination(options: Namespace) -> None:
+    """From here on, clean up before obeying a signal. Earlier, a kernel would keep it waiting."""
+    if threading.current_thread() is not threading.main_thread():
+        return
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda number, _: sys.exit(128 + number))
+            options.undo.callback(signal.signal, number, signal.SIG_DFL)

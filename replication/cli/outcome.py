@@ -17,6 +17,7 @@ from replication.cli.promises import promises
 from replication.cli.text import escape_formulas, printable
 from replication.events import wording
 from replication.files import Readings
+from replication.support.atomic import replacing
 from replication.support.phrases import counted
 
 _MOST_EVENTS, _MOST_PRINTED = 15, 30
@@ -151,12 +152,13 @@ class Outcome:
             "warnings": self.warnings,
         }
 
-    def write_csv(self, path: Path) -> None:
+    def write_csv(self, path: str) -> None:
         table = self._with_times(self.points)
         index = self.readings.series.index
         if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
             table["time"] = table["time"].map(escape_formulas, na_action="ignore")
-        table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+        with replacing(path) as draft:
+            table.to_csv(draft, index=False, encoding="utf-8", lineterminator="\n")
 
     def _event_records(self) -> list[dict[str, Any]]:
         rows, times = self.points["row"].to_numpy(), self.readings.time_labels

@@ -4,13 +4,13 @@ import base64
 import io
 from dataclasses import replace
 from html import escape
-from pathlib import Path
 
 import matplotlib
 import pandas as pd
 
 from replication.cli.outcome import Outcome
 from replication.cli.text import printable
+from replication.support.atomic import replacing
 
 _MOST_EVENTS, _MOST_LISTED = 50, 1000
 _STYLE = """
@@ -26,19 +26,21 @@ th, td { padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #ddd 
 """
 
 
-def write_pictures(outcome: Outcome, plot: Path | None, report: Path | None) -> None:
+def write_pictures(outcome: Outcome, plot: str | None, report: str | None) -> None:
     matplotlib.use("Agg")
     result = outcome.result
     if outcome.readings.time_labels is None:
         result = replace(result, _index=pd.Index(outcome.points["row"], name="Row"))
     figure = result.plot(title=printable(outcome.title()))
     if plot:
-        figure.savefig(plot, dpi=150)
+        with replacing(plot) as draft:
+            figure.savefig(draft, dpi=150)
     if report:
         image = io.BytesIO()
         figure.suptitle("")
         figure.savefig(image, format="png", dpi=150)
-        report.write_text(_page(outcome, image.getvalue()), encoding="utf-8", errors="replace")
+        with replacing(report) as draft:
+            draft.write_text(_page(outcome, image.getvalue()), encoding="utf-8", errors="replace")
 
 
 def _page(outcome: Outcome, image: bytes) -> str:
