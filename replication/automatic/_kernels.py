@@ -31,7 +31,7 @@ LEARN, FIXED, SIMULATE = range(3)
 #: the point that the tail passed; SIZE is the error in SDs of all errors, outliers included.
 MEAN, SD, SCORE, LEARNT, SIZE = range(5)
 
-#: The tail is two points behind, and one more for every so many seen, up to the longest delay.
+#: The tail is two points behind, and one more for each POINTS_PER_DELAY seen, up to the longest.
 #: A long delay on short data would let one error in the coefficients add up to false alarms.
 POINTS_PER_DELAY, LONGEST_DELAY = 30, 8
 #: What was learnt this many points ago counts 1/e as much.
@@ -43,13 +43,22 @@ SWITCH = 1e-5
 SUSPECT, CLIP, WILD = 3.5, 4.0, 5.0
 #: What a step or a spike must gain in deviance to be believed.
 STEP_COST, SPIKE_COST = 16.0, 14.0
-#: Each recent step adds STEP_COST again, fading by this factor a point. Otherwise a series that has
-#: become livelier, or begun to wander, would pass for a string of steps and never be learnt.
+#: Each recent step adds STEP_COST again, fading by this factor a point. Otherwise a level that has
+#: begun to wander passes for a string of steps, and the chart is slow to learn that it wanders.
 STEP_FADING = 0.98
+#: Each further point of a burst must gain this much, or a short step would pass for one.
+BURST_COST = 4.0
+#: Looking for a spike or a step is costly, so it is done only from this many SDs on.
+UNUSUAL = 3.0
 
 # A saved chart may have eight points waiting, whatever the longest delay is today.
 WINDOW = max(LONGEST_DELAY, 8) + 1
 _ECHO_WEIGHT = 0.3
+# A score tells of the errors' shape only once the fit leaves it this share of an observation, and
+# the variance has more than these degrees of freedom. Earlier ones tell of the priors.
+_LEAST_INFORMATION, _LEAST_FREEDOM = 0.6, 5
+# After a gap, the features count as known again once their variances add up to less than this.
+_KNOWN = 1e-4
 # The spread is followed by a steady mean square and three EWMAs. Each rule mixes these four.
 _SPREAD_WEIGHTS = np.array([0.0, 0.02, 0.08, 0.25])
 SPREAD_RULES = np.array(
@@ -243,7 +252,7 @@ def _advance(w: Any, bank: Any, memory: Floats, value: float, mean: float, facto
     if uncertainty == 0 and not missing:
         return
     # The change is the forecast plus an error if the value is missing, or else value less level.
-    keep = 1.0 if missing or uncertainty > 1e-4 else 0.0
+    keep = 1.0 if missing or uncertainty > _KNOWN else 0.0
     for f in range(DYNAMIC):
         for g in range(DYNAMIC):
             moved[1 + f, g] = bank.transition[f, g] + bank.gain[f] * (
@@ -384,7 +393,7 @@ def _diagnose(s: Any, w: Any, bank: Any, season: Any, sd: float) -> tuple[bool, 
         # A spike may be the first of a burst.
         for length in range(1, max(count, 2)):
             _look_ahead(s, w, bank, season, length, 0.0, sd, other)
-            cost = SPIKE_COST + 4.0 * (length - 1)
+            cost = SPIKE_COST + BURST_COST * (length - 1)
             for j in range(count):
                 cost += _deviance(other[j])
             if cost < least:
@@ -459,12 +468,12 @@ def _learn_forecast(s: Any, w: Any, bank: Any, season: Any, value: float, factor
 
 @_part
 def _is_unusual(s: Any, variance: float) -> bool:
-    """Whether the waiting errors, summed from the oldest, ever reach three SDs."""
+    """Whether the waiting errors, summed from the oldest, are ever UNUSUAL."""
     total = 0.0
     for j in range(int(s.waiting)):
         if not math.isnan(s.waiting_errors[j]):
             total += s.waiting_errors[j]
-            if total**2 > 9 * variance * (j + 1):
+            if total**2 > UNUSUAL * UNUSUAL * variance * (j + 1):
                 return True
     return False
 
@@ -479,7 +488,8 @@ def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
     mean, factor = _expect(w, season, s.tail, time)
     added = _uncertainty(w, bank, season, time)
     error = (value - mean) / math.sqrt(factor + added)
-    unusual = not math.isnan(value) and (error**2 > 9 * w.variance or _is_unusual(s, w.variance))
+    large = error**2 > UNUSUAL * UNUSUAL * w.variance
+    unusual = not math.isnan(value) and (large or _is_unusual(s, w.variance))
     step = 0.0
     if unusual:
         sd = math.sqrt(w.variance * (1 + added * s.waiting / 2) * (1 + 10 / w.freedom))
@@ -506,7 +516,7 @@ def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
             share -= direction[q] ** 2 / (factor + w.season_factor)
         # While the factor is large, it says more of the priors than the error says of the spread.
         trust = ((factor + w.season_factor) / (factor + added)) ** 2
-        if share * trust > 0.6 and w.freedom > 5:
+        if share * trust > _LEAST_INFORMATION and w.freedom > _LEAST_FREEDOM:
             score = _normal_score(error / math.sqrt(w.variance * share), w.freedom)
         _learn_spread(s, w, error, share, trust, floor)
     if not (math.isnan(value) or step):

@@ -24,11 +24,11 @@ from replication.support.repeats import repeat_counts
 from replication.support.season import waves
 
 FEWEST_TO_TRAIN = 10
-# The slowest feature has forgotten a step after so many points.
+# The slowest feature has forgotten a step after this many points.
 _RESPONSE_STEPS = 500
 # The variance of the level before the first value, in error variances.
 _UNKNOWN = 1e4
-# A gap is bridged by at most so many missing values, after which little is remembered.
+# A gap is bridged by at most this many missing values, after which little is remembered.
 _LONGEST_GAP = 500
 # The spread is said to change once the steady rule has less than this posterior probability.
 _STEADY_SPREAD_REJECTED = 0.05

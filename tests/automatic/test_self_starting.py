@@ -161,6 +161,15 @@ def test_a_lasting_change_of_spread_is_learnt():
     assert 1 <= len(alarms) <= 15
 
 
+def test_a_level_that_begins_to_wander_is_not_taken_for_a_string_of_steps():
+    alarms = []
+    for seed in range(20):
+        errors, moves = np.random.default_rng(seed).standard_normal((2, TIME.size))
+        alarms.append(len(watch(errors + (moves * (TIME >= 200)).cumsum(), train=200)[1]))
+    # If recent steps did not raise the cost of the next, there would be about 24.
+    assert np.mean(alarms) < 19
+
+
 def test_a_very_smooth_series_keeps_tight_limits():
     assert watch(noise(1.0).cumsum())[0].sd[-1] == pytest.approx(1, rel=0.15)
 

@@ -76,6 +76,7 @@ def test_logarithms_are_those_taken_by_hand_and_need_positive_readings():
         logged.chart.monitor([1.0, 0.0])
 
 
+@pytest.mark.slow
 def test_sound_data_seldom_gets_a_warning():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", spc.ChartWarning)
@@ -84,6 +85,7 @@ def test_sound_data_seldom_gets_a_warning():
     assert len(caught) <= 3
 
 
+@pytest.mark.slow
 def test_the_false_alarm_rate_is_near_its_target():
     samples = lfilter([1, -0.7], [1, -1], np.random.default_rng(13).standard_normal((40, 1100)))
     alarms = sum(len(spc.monitor(series, train=100).alarms) for series in samples)
