@@ -364,7 +364,7 @@ plt.show()
 # The CUSUM's limit rises most, in part because it adds up any error in the estimated mean as it would a small lasting step (Exercise 3).
 # It loses most on small steps: the guarantee makes it {{ growth.loc["CUSUM, k = 1", "ARL, step of 1"]:.0f }} times as slow to find a step of 1, and the Shewhart chart {{ growth.loc["Shewhart", "ARL, step of 1"]:.0f }} times. For a step of 3 the
 # guaranteed CUSUM is still much quicker than the guaranteed Shewhart chart. One real series cannot tell us whether a guarantee is kept, but
-# [the manual](../../docs/guarantee.md) reports the coverage over many simulated ones.
+# [the manual](../../docs/coverage.md) reports the coverage over many simulated ones.
 #
 # We named the model in these calls, because the automatic chart takes another route: it allows for what it does not know, and goes on
 # learning in Phase II, as [Lesson 11](11_self_starting.ipynb) explains.

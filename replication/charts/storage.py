@@ -1,4 +1,4 @@
-"""A chart as versioned JSON. The format is described in docs/saved-charts.md."""
+"""A chart as versioned JSON. The format is described in docs/saved-format.md."""
 
 import json
 import os

@@ -7,7 +7,8 @@ import pytest
 
 @pytest.fixture
 def manual(root):
-    return (root / "docs" / "command-line.md").read_text(encoding="utf-8")
+    pages = (root / "docs" / name for name in ("command-line.md", "files.md"))
+    return "".join(page.read_text(encoding="utf-8") for page in pages)
 
 
 def test_the_options_are_those_of_the_help(run, manual):

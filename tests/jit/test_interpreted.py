@@ -150,7 +150,6 @@ def test_the_kernels_give_the_same_bits_both_ways():
         np.testing.assert_equal(plain, native)
 
 
-def test_the_manual_shows_the_benchmark_of_the_first_run(root):
-    page = (root / "docs/benchmarks.md").read_text(encoding="utf-8")
-    assert (root / "benchmarks/results/first_run.md").read_text(encoding="utf-8") in page
+def test_the_manual_says_when_a_kernel_is_compiled(root):
+    page = (root / "docs/code.md").read_text(encoding="utf-8")
     assert f"{interpreted.TURNS_A_LINE:,} turns" in page
