@@ -6,10 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from replication.charts.learning_guarantee import stand_in_scores
 from replication.checks import Floats, check_count, check_number
 from replication.models.base import Model
-from replication.models.self_starting.model import SelfStarting
 from replication.runlength.peaks import arl_curve, scheme_peaks
 from replication.schemes import Scheme
 from replication.simulation import random_stream
@@ -67,7 +65,7 @@ def guaranteed_scheme(
     if not isinstance(model, Model) or not isinstance(scheme, Scheme):
         raise TypeError("pass a fitted model and then a scheme, such as IMA.fit(x) and Cusum()")
     (limit,) = guaranteed_limits(model, [scheme], arl0, probability, resamples, seed)
-    return scheme._with_limit(limit)
+    return scheme.with_limit(limit)
 
 
 def guaranteed_limits(
@@ -97,10 +95,11 @@ def guaranteed_limits(
     def quantile(limits: list[list[float]]) -> list[float]:
         return np.quantile(limits, probability, axis=0, method="weibull").tolist()
 
-    if isinstance(model, SelfStarting):
-        return quantile([needed(stand_in_scores(size, _RUNS, length, rng)) for _ in range(count)])
+    stand_ins = (model.stand_in_scores(size, _RUNS, length, rng) for _ in range(count))
+    if limits := [needed(scores) for scores in stand_ins if scores is not None]:
+        return quantile(limits)
     pool = [model.simulate(size + length, rng) for _ in range(count)]
-    limits, failures = [], []
+    failures = []
     with Working("Resampling for the guarantee", count) as work:
         for index, series in enumerate(pool):
             work.advance()

@@ -12,11 +12,13 @@ import pandas as pd
 
 from replication.charts.catalogue import FROZEN_CHOICE
 from replication.charts.result import Monitoring
-from replication.charts.wording import count_of, describe, model_in_words, name_of, settings_of
+from replication.charts.wording import describe, model_in_words, name_of, settings_of
 from replication.cli.promises import promises
 from replication.cli.text import escape_formulas, printable
 from replication.events import wording
 from replication.files import Readings
+from replication.support.atomic import replacing
+from replication.support.phrases import counted
 
 _MOST_EVENTS, _MOST_PRINTED = 15, 30
 # The time of day in an ISO stamp, with its seconds if they are zero.
@@ -68,11 +70,11 @@ class Outcome:
         return sorted({int(row) for a, b in ranges for row in rows[(a <= rows) & (rows <= b)]})
 
     def title(self) -> str:
-        return wording.title(self.result._events, self.label, self.result.chart.log)
+        return wording.title(self.result.event_list, self.label, self.result.chart.log)
 
     def event_lines(self, most: int) -> list[str]:
         """A count, then a sentence for each event."""
-        events, log = self.result._events, self.result.chart.log
+        events, log = self.result.event_list, self.result.chart.log
         return wording.listing(events, self.label, log, most, "--json lists them all")
 
     def facts(self) -> dict[str, str]:
@@ -90,11 +92,11 @@ class Outcome:
                 use += f"; {len(self.excluded):,} excluded"
             target = promises(options, self.result, self.doubted)
         chosen = options.model == FROZEN_CHOICE
-        name = self.result._name if chart.log else self.readings.series.name
-        passed_over = self.result._passed_over(self.label)
+        name = self.result.name if chart.log else self.readings.series.name
+        passed_over = self.result.passed_over(self.label)
         return {
             "Data": f"{name} in {Path(options.file).name}: "
-            f"{count_of(rows, 'row')}, {'; '.join([use, *passed_over])}",
+            f"{counted(rows, 'row')}, {'; '.join([use, *passed_over])}",
             "Model": model_in_words(chart.model),
             **({"Why": self.result.reason} if chosen else {}),
             "Scheme": describe(chart.scheme),
@@ -119,8 +121,8 @@ class Outcome:
         lines = [*map(printable, self.event_lines(_MOST_EVENTS)), ""]
         lines += [f"{topic + ':':8}{printable(text)}" for topic, text in self.facts().items()]
         count = len(self.alarms)
-        lines += ["", count_of(count, "alarm").capitalize() + (":" if count else ".")]
-        if not count and self.result._stuck:
+        lines += ["", counted(count, "alarm").capitalize() + (":" if count else ".")]
+        if not count and self.result.has_stuck_sensor:
             lines[-1] += " A stuck sensor raises none."
         if count:
             lines.append(self.alarm_table(_MOST_PRINTED).to_string(index=False))
@@ -145,22 +147,23 @@ class Outcome:
             "alarms": alarms.to_dict("records"),
             "missing": sorted(self.readings.rows[series.isna().to_numpy()].tolist()),
             "excluded": self.excluded,
-            "unjudged": sorted(self.points["row"][self.result._unjudged].tolist()),
+            "unjudged": sorted(self.points["row"][self.result.is_unjudged].tolist()),
             "log": chart.log,
             "warnings": self.warnings,
         }
 
-    def write_csv(self, path: Path) -> None:
+    def write_csv(self, path: str) -> None:
         table = self._with_times(self.points)
         index = self.readings.series.index
         if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
             table["time"] = table["time"].map(escape_formulas, na_action="ignore")
-        table.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+        with replacing(path) as draft:
+            table.to_csv(draft, index=False, encoding="utf-8", lineterminator="\n")
 
     def _event_records(self) -> list[dict[str, Any]]:
         rows, times = self.points["row"].to_numpy(), self.readings.time_labels
         first, records = len(self.readings.rows) - rows.size, []
-        for event in self.result._events:
+        for event in self.result.event_list:
             places = dict(zip(event._fields[:3], event[:3], strict=True))
             records.append(
                 {

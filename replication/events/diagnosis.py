@@ -12,16 +12,21 @@ from replication.events.window import Upset, Window
 from replication.models.base import Forecasts, Integers, Model
 from replication.models.holt_winters import HoltWinters, RobustHoltWinters
 from replication.models.ima import IMA
-from replication.models.self_starting.model import SelfStarting
 from replication.shifts import MeanPath
 
-#: An alarm is explained from so many readings before it, and after it.
+#: An alarm is explained from this many readings before it, and after it: enough to hold the start
+#: of a slow drift, and to see a burst end.
 BEFORE, AFTER = 40, 30
-# A later alarm of the window is left for the next one unless so many readings follow it.
+# A later alarm of the window is left for the next one unless this many readings follow it.
 _FOLLOWING = 10
-# The automatic model has adapted to an upset so many readings after its last alarm.
+# A model that learns has adapted to an upset this many readings after its last alarm.
 _ADAPTED = 60
+# A longer gap counts as this long, or it would fill the window.
 _LONGEST_GAP = 5
+# Besides the last step or drift, this many latest events may still cause alarms. Each takes time.
+_RECENT = 3
+# The response of an IMA takes about 1 / lambda points to fade, so a smaller lambda is slow.
+_LEAST_LAMBDA = 1e-3
 
 
 def diagnose(
@@ -36,7 +41,7 @@ def diagnose(
         alarm = int(pending[done])
         first, stop = max(alarm - BEFORE, 0), min(alarm + AFTER + 1, replay.rows.size)
         window, sd = replay.window(first, stop)
-        recent = {lasting, *range(max(len(events) - 3, 0), len(events))} - {-1}
+        recent = {lasting, *range(max(len(events) - _RECENT, 0), len(events))} - {-1}
         numbers = {
             Upset(event.kind, event.start - first, event.length): number
             for number in sorted(recent)
@@ -48,7 +53,9 @@ def diagnose(
         cause: Upset | None = window.explain(alarm - first, list(numbers), aftermath)
         if cause is not None and cause not in numbers:
             size, error = window.size_of(cause)
-            numbers[cause], lasting = len(events), lasting if cause.length else len(events)
+            numbers[cause] = len(events)
+            if not cause.length:
+                lasting = len(events)
             start = first + cause.start
             events.append(
                 Event(start, alarm, alarm, cause.kind, size * sd, error * sd, cause.length)
@@ -65,20 +72,20 @@ def diagnose(
 class _Replay:
     """The errors of a linear forecast, in windows that move forward through the series.
 
-    The automatic model is run again, and frozen at the start of each window. Robust Holt-Winters
+    A model that learns is run again, and frozen at the start of each window. Robust Holt-Winters
     is run again without its clipping.
     """
 
     def __init__(self, model: Model, forecasts: Forecasts[Model], stuck: NDArray[np.bool_]) -> None:
         self._model, self._forecasts, self._position = model, forecasts, 0
-        self._learns = isinstance(model, SelfStarting)
+        self._learns = model.learns
         self._response: MeanPath | None = None
         #: For how many readings after its last alarm an upset can be the cause of another.
         self.memory = _ADAPTED if self._learns else math.inf
         #: For how many it is taken to be the cause, unless another upset clearly is.
         self.aftermath = _FOLLOWING // 2 if self._learns else _FOLLOWING
         missing = np.isnan(forecasts.values)
-        self._places = getattr(forecasts, "places", np.arange(missing.size))
+        self._places = np.arange(missing.size) if forecasts.places is None else forecasts.places
         # A model takes no notice of a held reading, and has no error for one in its start-up.
         rows = np.flatnonzero(missing | ~np.isnan(forecasts.standardized))
         # A row that follows absent ones stands for them too, as readings that are not believed.
@@ -97,24 +104,25 @@ class _Replay:
         rows, believed = self.rows[first:stop], self.believed[first:stop]
         span, made = slice(rows[0], rows[-1] + 1), self._forecasts
         linear, mean, sd = self._model, made.mean[span], made.sd[span]
-        if isinstance(linear, SelfStarting):
+        if self._learns:
             self._model = self._forecast(linear, slice(self._position, span.start)).model
-            self._position, linear = span.start, self._model.fixed()
+            self._position, linear = span.start, self._model.frozen()
             again = self._forecast(linear, span)
             mean, sd = again.mean, again.sd
         errors = (made.values[span] - mean)[rows - span.start]
         scale = float(np.nanmin(sd))
         if isinstance(linear, IMA) and self._response is None and linear.training_size:
             # With a lambda near 0 its forecast is the mean so far, which still follows a step.
-            least = max(1 / (linear.training_size + span.stop), 1e-3)
+            least = max(1 / (linear.training_size + span.stop), _LEAST_LAMBDA)
             linear = replace(linear, lam=max(linear.lam, least))
         if self._learns or self._response is None:
             self._response = _step_response(linear)
-        learnt = (linear.training_size or math.inf) + self._learns * span.start
+        size = linear.training_size or math.inf
+        bias = math.sqrt(2 / (size + span.start) if self._learns else 1 / size)
         errors = np.where(believed, errors / scale, np.nan)
-        return Window(errors, self._response, math.sqrt((1 + self._learns) / learnt)), scale
+        return Window(errors, self._response, bias), scale
 
-    def _forecast(self, model: SelfStarting, span: slice) -> Forecasts[SelfStarting]:
+    def _forecast(self, model: Model, span: slice) -> Forecasts[Model]:
         return model.forecast_at(self._forecasts.values[span], self._places[span])
 
 

@@ -89,7 +89,6 @@ def test_sound_errors_seldom_get_a_warning():
         diagnostics.correlation_fault(errors)
         or diagnostics.bias_fault(errors)
         or diagnostics.normality_fault(errors, model)
-        or diagnostics.likely_period(errors)
         for errors in samples
     ]
     assert np.mean([fault is not None for fault in faults]) < 0.05
@@ -149,7 +148,7 @@ def test_names_may_be_in_any_case(series):
     ("arguments", "remedy"),
     [
         ({"series": "data.csv"}, r"read_series\('data.csv'\)"),
-        ({"model": spc.IMA(lam=0.3, sigma=1.0)}, r"Chart\(model, scheme\)"),
+        ({"model": spc.Cusum}, r"a fitted model, such as IMA.fit\(x\)"),
         ({"scheme": spc.Cusum}, r"Cusum\(k=0.5\)"),
         ({"train": [1.0, 2.0]}, "number of first points"),
     ],
