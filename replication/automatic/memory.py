@@ -147,11 +147,20 @@ def from_parts(saved: Any, settings: dict[str, Any]) -> tuple[float, ...]:
             raise ValueError(f"{name} must be empty without a season")
         if name in _POSITIVE + _COUNTS:
             check_number(name, part.min(), 0, ends="()" if name in _POSITIVE else "[)")
+    for name in ("products", "season_covariance"):
+        if not _is_covariance(parts[name]):
+            raise ValueError(f"{name} is no matrix of sums of squares and products")
     if not np.isclose(parts["histogram"].sum(), parts["histogram_total"]):
         raise ValueError("the histogram does not add up to its total")
     if (np.isnan(parts["waiting_values"]) != np.isnan(parts["waiting_errors"])).any():
         raise ValueError("a waiting point has lost its value or its error")
     return memory.state
+
+
+def _is_covariance(matrix: Floats) -> bool:
+    """Symmetric and with no negative variance, but for far more than rounding could do."""
+    slack = 1e-6 * np.abs(matrix).max(initial=0.0)
+    return bool(np.allclose(matrix, matrix.T, atol=slack) and (matrix.diagonal() >= -slack).all())
 
 
 def _array(name: str, saved: Any, sizes: tuple[int, ...], entry: Any) -> Any:

@@ -220,8 +220,8 @@ class HoltWinters(Model):
             memory = smoothing.start(seen[:end], self.period, self._ROBUST, self.sigma)
         if memory.size != 3 + self.period:
             raise ValueError("the model's state belongs to another period; rewind() it")
-        if np.isnan([gap, *memory]).any():
-            raise ValueError("the model's state has lost a number; rewind() it")
+        if np.isnan(memory).any() or not gap >= 0:
+            raise ValueError("the model's state is not one that it could have reached; rewind() it")
 
         rest = values[skipped:]
         weights = np.array([[getattr(self, name)] for name in _WEIGHTS], dtype=float)

@@ -70,8 +70,9 @@ class LinearModel(Model):
         state = np.array(self.state, dtype=float) if self.state else fresh
         if state.size != fresh.size:
             raise ValueError("the model's state belongs to a model of another order; rewind() it")
-        if np.isnan(state).any():
-            raise ValueError("the model's state has lost a number; rewind() it")
+        # The filter indexes by its count of start-up values.
+        if np.isnan(state).any() or state[1] not in range(len(ar) + 1):
+            raise ValueError("the model's state is not one that it could have reached; rewind() it")
         line = intercept + slope * (state[0] + np.arange(1, values.size + 1))
         mean, variance = arma_filter(
             values - line, np.array([*ar, *ma], dtype=float), len(ar), state[1:]

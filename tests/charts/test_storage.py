@@ -192,6 +192,7 @@ def is_still_a_chart(document, place, wrong):
     return place[-1] in OPTIONAL | TEXTS if wrong is None else (name, wrong) == ("column", "x")
 
 
+@pytest.mark.slow
 @saved(CURRENT)
 def test_whatever_is_spoilt_the_error_names_the_file(path, tmp_path):
     text, spoilt_path, unnoticed = path.read_text(), tmp_path / "my chart.json", []
@@ -218,6 +219,25 @@ def test_whatever_is_spoilt_the_error_names_the_file(path, tmp_path):
             assert said.startswith(f"{spoilt_path} is "), (place, wrong)
             assert not re.search("NoneType|operand|subscript|attribute|broadcast", said), said
     assert unnoticed == []
+
+
+@pytest.mark.parametrize(
+    ("chart", "place"),
+    [
+        ("ar", [1]),
+        ("holt_winters", [0]),
+        ("automatic", ["trackers", 0]),
+        ("automatic", ["products", 0, 0]),
+        ("automatic", ["histogram", 0, 1]),
+        ("automatic_dated", ["season_covariance", 0, 1]),
+    ],
+)
+def test_a_negative_count_or_variance_is_damage(tmp_path, chart, place):
+    document = json.loads((SAVED / f"v3/{chart}.json").read_text())
+    reduce(getitem, place[:-1], document["model"]["state"])[place[-1]] = -5.0
+    (tmp_path / "chart.json").write_text(json.dumps(document))
+    with pytest.raises(ValueError, match=r"chart.json is damaged"):
+        spc.Chart.load(tmp_path / "chart.json")
 
 
 @pytest.mark.parametrize(
