@@ -17,6 +17,15 @@ stages:
     outs:
       - data/library.sha256: {cache: false}
 
+  # Slow, and no verdict rests on it. docs/pipeline.md says how to rerun it.
+  search:
+    frozen: true
+    cmd: python -m replication.papers.hryniewicz.search
+    params: [search]
+    deps: [replication/papers/hryniewicz/search.py, data/published/hryniewicz.csv]
+    outs:
+      - data/search/hryniewicz.csv: {cache: false}
+
   paper:
     foreach: ${papers}
     do:
@@ -24,7 +33,7 @@ stages:
       params: ["${key}"]
       deps: [
         "notebooks/${key}.py", "replication/papers/${key}", "data/published/${key}.csv",
-        "${item.reads}", data/library.sha256,
+        "${item.reads}", "${item.also}", data/library.sha256,
       ]
       outs:
         - notebooks/${key}.ipynb: {cache: false}

@@ -1,21 +1,25 @@
-# The replicated papers. `reads` is the data that a paper's stage depends on.
+# The replicated papers. `reads` and `also` are the data that a paper's stage depends on.
 papers:
   croux:
     authors: Croux, Gelper and Mahieu
     topic: robust Holt-Winters charts
     reads: data/raw/housing_starts.csv
+    also: data/published/croux.csv
   hryniewicz:
     authors: Hryniewicz and Kaczmarek-Majer
     topic: charts that average models
-    reads: data/published/hryniewicz.csv
+    reads: data/search/hryniewicz.csv
+    also: benchmarks/results/averaging.csv
   karaoglan:
     authors: Karaoglan and Bayhan
     topic: a regression chart for trends
     reads: data/published/karaoglan.csv
+    also: data/published/karaoglan.csv
   vander_wiel:
     authors: Vander Wiel
     topic: charts for processes that wander
     reads: data/published/vander_wiel.csv
+    also: data/published/vander_wiel.csv
 
 # Seeds and sample sizes, injected into the notebook of the same name.
 croux:

@@ -1,24 +1,21 @@
 """The CPU time of designing an XWAM and an sXWAM chart, on the same samples and candidates.
 
 Both estimate the model, measure the distance to every candidate, and set the limits. Templates
-and autocorrelations are stored in advance, and neither search takes a shortcut. Writes
-benchmarks/results/averaging.csv, which the Hryniewicz notebook reads.
+and autocorrelations are stored in advance, and neither search takes a shortcut. The Hryniewicz
+notebook reads the result.
 """
 
-import os
 import time
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from scipy.signal import lfilter
 
+from benchmarks.measure import Row
 from replication.checks import Floats
-from replication.jit.compiled import ALWAYS_COMPILE
 from replication.models.alternatives import bank
 from replication.models.autoregression_kernels import warping_distances
 from replication.models.yule_walker import (
@@ -98,9 +95,6 @@ def measure(order: int, size: int) -> dict[str, float]:
     }
 
 
-if __name__ == "__main__":
-    os.environ[ALWAYS_COMPILE] = "1"
-    table = pd.DataFrame(measure(*case) for case in product(CHARTS, SIZES))
-    print(table.to_string())
-    target = Path(__file__).parent / "results" / "averaging.csv"
-    table.to_csv(target, index=False, float_format="%.3g")
+def times(tiny: bool) -> Iterator[Row]:
+    for order, size in [(1, SIZES[0])] if tiny else product(CHARTS, SIZES):
+        yield measure(order, size)

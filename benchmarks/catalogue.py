@@ -70,6 +70,7 @@ BENCHMARKS = {
     "run_length": Benchmark(
         "run_length", "times", ENGINE | JIT | {Path("benchmarks/run_length.R")}, True
     ),
+    "averaging": Benchmark("averaging", "times", HRYNIEWICZ, True),
     "first_run": Benchmark("commands", "first_run", COMMAND, True),
     "commands": Benchmark("commands", "commands", COMMAND, True),
     "quick_runs": Benchmark("commands", "quick_runs", PIPELINE, True),

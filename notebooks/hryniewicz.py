@@ -11,7 +11,7 @@
 #
 # **The printed gain is within reach of the text, but not at the printed cost.** Each line starts at the plain chart, and marks $w$ = 0.8, 0.7, 0.6 and 0.5. The printed
 # values (black) enter the grey region. The text leaves open which model is added. Followed literally (green), it gives either little gain, or a gain with much slower
-# detection. A variant that we fitted to the tables (orange) behaves as printed, but departs from the text.
+# detection, depending on that choice. A variant that we fitted to the tables (orange) behaves as printed, but departs from the text.
 #
 # {{ claims_table(claims) }}
 
@@ -310,8 +310,8 @@ spread = independent.query("chart == 'residuals'").set_index(["size", "statistic
 #
 # ## Does sXWAM cut false alarms?
 #
-# The paper finds sXWAM good only under strong negative correlation, and counts a gain only if detection does not worsen significantly. So we ask for both: at least half the printed gain in the in-control ARL, and
-# a *delay*, the ARL after a shift, at most 25% longer than at $w = 1$. The table puts the opening figure into numbers.
+# The paper finds sXWAM good only under strong negative correlation, and counts a gain only if detection does not worsen significantly. So we ask two things in turn: for at least half the printed gain in the in-control ARL, and
+# then for a *delay*, the ARL after a shift, at most 25% longer than at $w = 1$. The table puts the opening figure into numbers.
 
 # %%
 report.show(
@@ -406,7 +406,7 @@ data_table(
 # ## How does sXWAM compare with XWAM?
 #
 # **It is far simpler to design.** For each candidate, sXWAM takes at most 4 absolute differences. Warping $n$ observations onto a template of $m$ takes $nm$, which is at least {{ min(operations):,.0f }} times as many for $n = 20$
-# and $m = 2n$, and {{ max(operations):,.0f }} times for $n = 100$. `benchmarks/averaging.py` times both whole designs on the same candidates. With only 19 of them the shared estimation weighs more, and the saving is small.
+# and $m = 2n$, and {{ max(operations):,.0f }} times for $n = 100$. `python -m benchmarks averaging` times both whole designs on the same candidates. With only 19 of them the shared estimation weighs more, and the saving is small.
 
 # %%
 timings = pd.read_csv(report.root / "benchmarks" / "results" / "averaging.csv")
@@ -466,13 +466,14 @@ findings_table(in_words, "Under the main reading.", statements.LABELS)
 #
 # {{ firmness_table(claims) }}
 #
-# The main verdict rests on the cost. Judged by the gain alone, it would depend on the tie. It would still fail if we allowed 25% more delay than the paper prints at each weight.
+# Whether sXWAM gains depends on the tie. That the gain is cheap fails under every tie that we tried, and would still fail if we allowed 25% more delay than the paper prints at each weight.
 # The search has {{ len(near_text) }} more variants that only compare more lags, or solve eq. 4 for the bank, as the text also allows; none gains over {{ near_text_gain:.0f }}%. Still, another grid, or another order of the bank, might give the printed balance.
 
 # %%
 pairs = rules.paired(xwam, sxwam)
 claims = [
     rules.fewer_false_alarms(sxwam, printed),
+    rules.gain_is_cheap(sxwam, printed),
     rules.simpler(timings),
     rules.sometimes_as_good(pairs),
     rules.little_gain_elsewhere(sxwam, printed),
@@ -583,8 +584,8 @@ literal_names = [reading.name for reading in readings.LITERAL_SXWAM]
 gaining = {name for name, n in costs if len(costs[name, n]) and name in literal_names}
 assert gaining == {"last tie", "random tie"}
 assert all(len(costs[name, 100]) and peaks[name, 20] > peaks["printed", 20] for name in gaining)
-assert [claims[0].verdict, claims[0].on_printed.verdict] == ["fails", "holds"]
-assert claims[0].outcomes[EIGHT_LAGS_CUT].verdict == "holds"
+assert [claim.verdict for claim in claims[:2]] == ["depends", "fails"]
+assert claims[1].on_printed.verdict == claims[1].outcomes[EIGHT_LAGS_CUT].verdict == "holds"
 for name, n in product(gaining, layout.SIZES):
     allowed = rules.relative_arls(printed, "AR(-0.9)", n).loc[costs[name, n].index, 1]
     assert not keeps_up(costs[name, n][1], allowed).any()
@@ -605,7 +606,7 @@ whole = {
 }
 assert whole["AR(0)"].at[0.5, 2] > 1.25
 assert min(whole["AR(-0.9)"].at[0.5, 1], whole["AR(-0.5)"].at[0.5, 1]) > 2
-matching = {one.name: found.passed for one, found in claims[2].outcomes.items() if one.follows_text}
+matching = {one.name: found.passed for one, found in claims[3].outcomes.items() if one.follows_text}
 assert {name for name in matching if matching[name]} == gaining
 assert slower["sXWAM", "main"].abs().max() < 3 < slower["sXWAM", EIGHT_LAGS_CUT.name]["AR(-0.9)"]
 assert sxwam[readings.LITERAL_SXWAM[0]].at[("AR(-0.9)", 20, 0, 0.7), "gain"] < 0

@@ -659,12 +659,13 @@ assert len(frozen.alarms) > 10
 
 # What the text says of the replication, against the verdicts that the package ships.
 claims = pd.read_csv(files(spc) / "papers/outcomes/hryniewicz/claims.csv", index_col="claim")
-main_claim = "sXWAM cuts false alarms under strong negative correlation, at a modest cost"
+cheap_gain = "sXWAM's gain comes without much slower detection of shifts"
 restated = {
     "A residual chart fitted to a short sample gives too many false alarms": "holds",
-    main_claim: "fails",
+    "sXWAM cuts false alarms under strong negative correlation": "depends",
+    cheap_gain: "fails",
     "sXWAM is much simpler to design than XWAM": "holds",
     "XWAM cuts false alarms and still finds large shifts": "depends",
 }
 assert claims["verdict"][list(restated)].to_dict() == restated
-assert "eight lags, cut: holds" in claims["other_readings"][main_claim]
+assert "eight lags, cut: holds" in claims["other_readings"][cheap_gain]

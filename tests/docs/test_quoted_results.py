@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from replication.papers.scoreboard.tally import papers
+from replication.papers.scoreboard.tally import gather, papers
 
 ROOT = Path(__file__).parents[2]
 
@@ -19,30 +19,58 @@ def ledger(paper):
 
 def test_the_claims_in_the_readme():
     readme, claims = text("README.md"), pd.read_csv(ROOT / "data/results/claims.csv")
-    assert list(claims) == ["paper", "claim", "verdict", "evidence"]
-    assert claims.groupby("paper").size().between(4, 8).all()
+    columns = ["paper", "claim", "verdict", "evidence", "on_printed", "other_readings"]
+    assert list(claims) == columns
+    worded = {"partly": "holds partly", "depends": "depends on the reading"}
     for paper in papers(ROOT):
         verdict = claims[claims.paper == paper.name].verdict.iloc[0]
-        assert f"of {paper.authors} {verdict.replace('partly', 'holds partly')}" in readme
+        assert f"of {paper.authors} {worded.get(verdict, verdict)}" in readme
     evidence = " ".join(claims.evidence)
-    for quoted, computed in {
-        "12.2% against 8.0%": "12.2% in the robust chart and 8.0% in the standard",
-        "by 1% to 2%, against 9% in print": "by 1% to 2%, against 9% in print",
-        "faster in 40 of 48 cases": "clearly beats it in 40 of 48 cases",
+    for phrase in [
+        "about twice the printed ones",
+        "-7% to 33% under the literal readings",
+        "9% in print",
+        "rival beats it in 60 of 80 cases",
+        "an ARL up to 18% shorter",
+    ]:
+        assert phrase in readme
+        assert phrase in evidence
+    for words, verdict in {
+        "almost equal size": "depends",
+        "much simpler to design": "holds",
+        "without much slower detection": "fails",
+        "At φ = 0.95": "fails",
     }.items():
-        assert quoted in readme
-        assert computed in evidence
+        assert claims.verdict[claims.claim.str.contains(words)].item() == verdict
+    assert (claims.query("paper == 'karaoglan'").verdict == "depends").mean() > 0.5
+
+
+def test_the_cells_that_the_readme_speaks_of():
+    readme, croux = text("README.md"), ledger("croux")
+    tables = croux[croux["item"].isin(["table1", "table2"])]
+    robust = tables[(tables["row"] + tables["column"]).str.contains("RHW")]
+    assert "reproduced" not in set(robust.verdict)
+    assert f"none of the {len(robust)} robust cells" in readme
+    causes = ledger("karaoglan").query("item == 'table7'").cause.value_counts()
+    assert f"{causes.contradiction} ARLs of Table 7" in readme
     assert set(ledger("vander_wiel").query("column == 'h'").verdict) == {"reproduced"}
-    assert "contradiction" in set(ledger("karaoglan").query("item == 'table7'").cause)
 
 
-def test_the_counts_in_the_readme():
+def test_the_counts_in_the_readme_add_up():
     rows = pd.concat(ledger(paper.name) for paper in papers(ROOT))
     verdicts, causes = rows.verdict.value_counts(), rows.cause.value_counts()
+    named = gather(ROOT, "readings").query("explains != ''")
+    mended = named[["reproduces", "comes_close", "breaks"]].astype(int).sum()
+    errors = causes[["misprint", "contradiction", "counterexample"]].sum()
+    assert errors + causes.unexplained + causes["other reading"] == verdicts.differs
+    assert mended.reproduces + mended.comes_close == causes["other reading"]
     for phrase in [
-        f"Of the {len(rows):,} printed results, {verdicts.reproduced + verdicts.close} are",
-        f"and {verdicts.unavailable} cannot be recomputed",
-        f"Of the {verdicts.differs} that differ, {causes['other reading']} are matched",
-        f"and {causes.unexplained} are unexplained",
+        f"of the {len(rows):,} printed results {verdicts.reproduced} are reproduced, "
+        f"{verdicts.close} are close, {verdicts.inconclusive} are inconclusive, "
+        f"{verdicts.unavailable} need the authors' data or programs, and {verdicts.differs} differ",
+        f"{errors} are misprints, contradictions or counterexamples, {causes.unexplained} are "
+        f"unexplained, and {causes['other reading']} fit one of {len(named)} other readings",
+        f"reproduce {mended.reproduces} of them and come close to {mended.comes_close}, but they "
+        f"also break {mended.breaks} results",
     ]:
         assert phrase in text("README.md")

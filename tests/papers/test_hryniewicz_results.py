@@ -214,6 +214,7 @@ def verdict(claim, curves, printed):
     ("claim", "chart"),
     [
         (claims.fewer_false_alarms, "sXWAM"),
+        (claims.gain_is_cheap, "sXWAM"),
         (claims.little_gain_elsewhere, "sXWAM"),
         (claims.best_weight, "sXWAM"),
         (claims.original_helps, "XWAM"),
@@ -227,8 +228,9 @@ def test_the_printed_curves_pass_and_a_chart_that_does_nothing_fails(paper, clai
 @pytest.mark.parametrize(
     ("claim", "chart", "where", "factor", "expected"),
     [
-        (claims.fewer_false_alarms, "sXWAM", "shift == 1", 1.2, "fails"),
-        (claims.fewer_false_alarms, "sXWAM", "shift == 3 and size == 20", 1.3, "partly"),
+        (claims.fewer_false_alarms, "sXWAM", "shift == 1", 1.2, "holds"),
+        (claims.gain_is_cheap, "sXWAM", "shift == 1", 1.2, "fails"),
+        (claims.gain_is_cheap, "sXWAM", "shift == 3 and size == 20", 1.3, "partly"),
         (claims.fewer_false_alarms, "sXWAM", "shift == 0", 0.96, "fails"),
         (claims.little_gain_elsewhere, "sXWAM", "process == 'AR(0)'", 1.1, "partly"),
         (claims.little_gain_elsewhere, "sXWAM", "shift == 0", 1.3, "fails"),

@@ -69,7 +69,7 @@ def test_a_change_to_the_library_reaches_every_stage(project):
     project.append("replication/schemes/cusum.py", "EDITED = True\n")
     project.run("dvc", "repro", "library")
     stages = set(project.run("dvc", "stage", "list", "--name-only").split())
-    assert project.stale() == stages - {"library"}
+    assert project.stale() == stages - {"library", "search"}
 
 
 def test_a_forced_rerun_changes_no_byte(project):

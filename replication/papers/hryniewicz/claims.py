@@ -69,35 +69,55 @@ def costs_of_gain(curves: Curves, printed: Curves, size: int) -> pd.DataFrame:
     return relative_arls(curves, STRONG_NEGATIVE, size).loc[named.index[enough], 1:]
 
 
+def least_cost(sources: Iterable[Curves], printed: Curves) -> str:
+    """The least extra delay for a shift of 1 that comes with enough gain, in words."""
+    cases = product(sources, layout.SIZES)
+    delays = pd.concat(costs_of_gain(curves, printed, size)[1] for curves, size in cases)
+    return f"{delays.min() - 1:.0%}" if len(delays) else "none"
+
+
 def fewer_false_alarms(sxwam: ByReading, printed: Curves) -> Claim:
     def rule(curves: Curves) -> Iterator[bool]:
         for size in layout.SIZES:
-            yield keeps_up(costs_of_gain(curves, printed, size), 1).all(axis=1).any()
+            yield not costs_of_gain(curves, printed, size).empty
 
     def gains(*sources: Curves) -> str:
         cases = product(sources, layout.SIZES)
         return span(peak(curves, STRONG_NEGATIVE, size)["gain"] for curves, size in cases)
 
-    def least_cost(*sources: Curves) -> str:
-        cases = product(sources, layout.SIZES)
-        delays = pd.concat(costs_of_gain(curves, printed, size)[1] for curves, size in cases)
-        return f"{delays.min() - 1:.0%}" if len(delays) else "none"
-
-    literal = _literal(sxwam)
     return judge(
-        "sXWAM cuts false alarms under strong negative correlation, at a modest cost",
+        "sXWAM cuts false alarms under strong negative correlation",
+        rule,
+        sxwam,
+        printed=printed,
+        stated_in="Section 4",
+        passes_if="AR(-0.9), both n. Some w from 0.5 to 0.8 lengthens the in-control ARL, by at "
+        "least half the printed gain.",
+        evidence=f"The in-control ARL gains {gains(printed)} in print, {gains(*_literal(sxwam))} "
+        f"under the literal readings, and {gains(sxwam[readings.MAIN])} under our main one. "
+        "The literal readings that gain enough detect shifts much later; see the next claim.",
+        depends_on="which of many equally near models is chosen, which the paper leaves open",
+    )
+
+
+def gain_is_cheap(sxwam: ByReading, printed: Curves) -> Claim:
+    def rule(curves: Curves) -> Iterator[bool]:
+        for size in layout.SIZES:
+            yield keeps_up(costs_of_gain(curves, printed, size), 1).all(axis=1).any()
+
+    return judge(
+        "sXWAM's gain comes without much slower detection of shifts",
         rule,
         sxwam,
         printed=printed,
         stated_in="Section 4 and Conclusions",
-        passes_if="AR(-0.9), both n. Some w from 0.5 to 0.8 lengthens the in-control ARL, by at "
-        "least half the printed gain, and the ARLs after shifts of 1, 2 and 3 by 25% at most. "
-        "The paper itself counts a gain only if detection does not worsen significantly.",
-        evidence=f"The in-control ARL gains {gains(printed)} in print, and {gains(*literal)} under "
-        "the literal readings, by a choice that the text leaves open. But the least extra delay "
-        f"that comes with such a gain, for a shift of 1, is {least_cost(*literal)}, against "
-        f"{least_cost(printed)} in print. A variant that departs from the text comes near the "
-        "printed curves.",
+        passes_if="The same, with ARLs after shifts of 1, 2 and 3 that grow by 25% at most. The "
+        "paper calls the chart good here, and a gain useful only if detection does not worsen "
+        "significantly.",
+        evidence="The least extra delay that comes with such a gain, for a shift of 1, is "
+        f"{least_cost(_literal(sxwam), printed)} under the literal readings, against "
+        f"{least_cost([printed], printed)} in print. A variant that departs from the text comes "
+        "near the printed curves, so the authors' program may differ from their description.",
         depends_on="which of many equally near models is chosen, which the paper leaves open",
     )
 
