@@ -47,10 +47,11 @@ def test_the_claims_in_the_readme():
 
 def test_the_cells_that_the_readme_speaks_of():
     readme, croux = text("README.md"), ledger("croux")
-    tables = croux[croux["item"].isin(["table1", "table2"])]
-    robust = tables[(tables["row"] + tables["column"]).str.contains("RHW")]
+    tables = croux[croux["item"].str.startswith("table") & (croux.published != "claim")]
+    robust = tables[tables["column"].str.contains("RHW")]
     assert "reproduced" not in set(robust.verdict)
-    assert f"none of the {len(robust)} robust cells" in readme
+    close = (robust.verdict == "close").sum()
+    assert f"of the {len(robust)} robust cells of Tables 1 and 2, {close} are close" in readme
     causes = ledger("karaoglan").query("item == 'table7'").cause.value_counts()
     assert f"{causes.contradiction} ARLs of Table 7" in readme
     assert set(ledger("vander_wiel").query("column == 'h'").verdict) == {"reproduced"}

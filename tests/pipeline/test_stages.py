@@ -12,6 +12,8 @@ from replication.study.ledger import read_table
 
 pytestmark = pytest.mark.slow
 
+TERMINAL, WIDE_TERMINAL = 80, 160
+
 
 @pytest.fixture
 def project(scratch_repository, python):
@@ -79,6 +81,33 @@ def test_a_forced_rerun_changes_no_byte(project):
     project.git("add", ".")
     assert project.run(*forced).count("Running stage") == 2
     assert project.git("diff", "--name-only") == ""
+
+
+def test_an_experiment_runs_on_its_own_code_and_shows_what_moved(
+    scratch_repository, python, tmp_path
+):
+    folder, env = scratch_repository
+    installed = tmp_path / "installed" / "replication"
+    installed.mkdir(parents=True)
+    (installed / "__init__.py").write_text("raise ImportError('not the code of the experiment')")
+    env = env | {"PYTHONPATH": str(installed.parent)}
+    for setting in (["user.name", "test"], ["user.email", "test@example.invalid"]):
+        subprocess.run(["git", "config", *setting], cwd=folder, check=True)
+
+    def dvc(*arguments):
+        done = python(folder, env, "dvc", *arguments)
+        assert done.returncode == 0, done.stdout
+        return done.stdout
+
+    run = dvc("exp", "run", "--temp", "-S", "croux.runs=100", "paper@croux")
+    assert "reproduced -> inconclusive" in run
+    assert not subprocess.check_output(["git", "status", "--porcelain"], cwd=folder)
+    experiments = dvc("exp", "show", "--only-changed")
+    assert "croux.runs" in experiments
+    assert max(map(len, experiments.splitlines())) <= WIDE_TERMINAL
+    assert max(map(len, dvc("metrics", "show").splitlines())) <= TERMINAL
+    plots = json.loads(dvc("plots", "show", "--json"))["data"]
+    assert set(plots) == {f"data/results/{paper.name}.csv" for paper in papers(folder)}
 
 
 def test_quick_runs_leave_the_committed_outputs_alone(project):
