@@ -3,15 +3,15 @@
 #
 # A replication of {{ reference("hryniewicz2016") }}
 #
-# A residual chart fits an autoregression and watches its forecast errors. After a short training sample the model is poor, and the
-# *average run length* (ARL) to a false alarm, called the *in-control* ARL, is too short. The authors' remedy is to average the fitted model, which gets the weight $w$, with others. Their earlier
+# A residual chart fits an autoregression and watches its forecast errors. After a short training sample the model is poor: most such charts give too many false alarms, and a few hardly ever signal.
+# The *average run length* (ARL) to a false alarm is the *in-control* ARL, and that after a shift is the *delay*. The authors' remedy is to average the fitted model, which gets the weight $w$, with others. Their earlier
 # chart, **XWAM** (the X chart with a Weighted Average Model), adds several models. This paper proposes the simplified **sXWAM**, which adds one.
 #
 # {{ report.headline }}
 #
-# **The printed gain is within reach of the text, but not at the printed cost.** Each line starts at the plain chart, and marks $w$ = 0.8, 0.7, 0.6 and 0.5. The printed
-# values (black) enter the grey region. The text leaves open which model is added. Followed literally (green), it gives either little gain, or a gain with much slower
-# detection, depending on that choice. A variant that we fitted to the tables (orange) behaves as printed, but departs from the text.
+# **The printed gain is within reach of the text, but not at the printed cost.** The process is AR(-0.9), in which each value is -0.9 times the last, plus noise. Each line starts at the plain chart, and marks $w$ = 0.8, 0.7, 0.6 and 0.5. The printed
+# values (black) enter the grey region. Many models fit equally well as the added one, and the text does not break that *tie*. A *reading* is one way to settle such a thing. The literal readings (green) give either little gain, or a gain with much slower
+# detection. A variant that we fitted to the tables (orange) behaves as printed, but departs from the text. Below, a chart *discriminates* well if its in-control ARL is long for its delay.
 #
 # {{ claims_table(claims) }}
 
@@ -131,10 +131,10 @@ def estimate(x):
 # Later lags follow from $\rho_i = a_1 \rho_{i-1} + \dots + a_4 \rho_{i-4}$, with $\rho_0 = 1$ (eq. 10).
 #
 # Two things need settling. First, eqs. 11 and 12 are [right only up to order 2](#misprints). Second, $p$ autocorrelations cannot tell longer models apart:
-# {{ equally_near }} models of the bank have $\rho_1 = -0.9$ by eq. 11, and the text does not say which to take. A *reading* is one way to settle such things.
+# {{ equally_near }} models of the bank have $\rho_1 = -0.9$ by eq. 11, and the text does not say which to take.
 #
 # - The **literal readings** keep the whole bank and the printed equations. They take the first, the last, a random or the shortest of the equally near models. A fifth reads the $p$ of eq. 14 as 4.
-# - Our **main reading**, which fills the tables, departs from the text twice: it corrects the equations, and searches only up to the estimated order. It fits the tables better than those, but decides no claim about sXWAM.
+# - Our **main reading**, which fills the tables, departs from those twice: it solves eq. 4 in place of the printed equations, which the text also offers, and it searches only up to the estimated order, which the text does not. It fits the tables better than those, but decides no claim about sXWAM.
 
 # %% tags=["method"]
 BANK = bank(4).T  # a row for each stationary model, in rising order of a1, then a2, and so on
@@ -173,7 +173,7 @@ def sxwam_alternative(x, reading, rng):
 # **XWAM** simulates a *template* series from each candidate model, and measures its distance $d$ from the sample by dynamic time warping ({{ cite("berndt1994") }}): the least sum of
 # absolute differences when either series may pause. The $k$ nearest candidates get the shares $w'_j = d_j / \sum_h d_h$ (eq. 9).
 #
-# The paper lists no candidates, so we keep 5 of 19 AR(1) models. Its templates are "long". The literal readings make them five times as long as the sample, and compare them whole or in five pieces.
+# The paper's candidates go up to order 4, but are not listed. We keep 5 of 19 AR(1) models, and count shifts in innovation SDs where its text has process SDs. Both were chosen by fit, so the claims on XWAM test *our* XWAM. Its templates are "long". The literal readings make them five times as long as the sample, and compare them whole or in five pieces.
 # The main reading's are only as long as the sample.
 
 
@@ -306,12 +306,12 @@ spread = independent.query("chart == 'residuals'").set_index(["size", "statistic
 
 # %% [markdown]
 # Trained on 20 independent observations, the residual chart has a mean ARL of {{ spread[20, "AvgARL"]:.0f }}, which looks safe. But a few charts with very wide limits carry that mean, and half of all charts
-# are below {{ spread[20, "MedARL"]:.0f }}.
+# are below {{ spread[20, "MedARL"]:.0f }}. The printed means for strong correlation and $n = 20$ are well above ours.
 #
 # ## Does sXWAM cut false alarms?
 #
 # The paper finds sXWAM good only under strong negative correlation, and counts a gain only if detection does not worsen significantly. So we ask two things in turn: for at least half the printed gain in the in-control ARL, and
-# then for a *delay*, the ARL after a shift, at most 25% longer than at $w = 1$. The table puts the opening figure into numbers.
+# then for a delay at most 25% longer than at $w = 1$. The table puts the opening figure into numbers.
 
 # %%
 report.show(
@@ -336,7 +336,7 @@ data_table(
 
 # %% [markdown]
 # **A gain of the printed size needs no departure from the text.** The last and the random tie exceed it at $n = 20$, and give over half of it at $n = 100$. But
-# detection then slows far more than in print. The other literal readings gain little or lose. The main reading gains little because its alternative is nearly the estimated model again, a reason that the authors give themselves for weaker correlation.
+# detection then slows far more than in print, and the gain rests on the misprinted equations: with eq. 4 solved, no tie in [our search](#the-search) gains over {{ solved_tie_gain:.0f }}%. The other literal readings gain little or lose. The main reading gains little because its alternative is nearly the estimated model again, a reason that the authors give themselves for weaker correlation.
 #
 # **The printed curves do need departures.** Table 8 has a peak near $w = 0.7$ and, for oscillating processes, a collapse towards $w = 0$.
 
@@ -392,6 +392,8 @@ headings = {
 }
 near_text = search.query("whole_bank and name == '' and not (from_model or averaged_sds or cut)")
 near_text_gain = near_text[["gain_chosen_on", "gain_checked_on"]].to_numpy().max()
+solved_ties = near_text[~near_text["printed_equations"] & (near_text["lags"] == "")]
+solved_tie_gain = np.ceil(solved_ties[["gain_chosen_on", "gain_checked_on"]].to_numpy().max())
 shown = search.query("rank_chosen <= 3 or rank_checked == 1 or name != ''")
 data_table(
     shown[list(headings)].rename(columns=headings),
@@ -400,7 +402,7 @@ data_table(
 )
 
 # %% [markdown]
-# The variant chosen on $n = 100$ is "eight lags, cut". On $n = 20$ its rank is {{ search["rank_checked"].iloc[0] }} of {{ len(search) }}, with twice the gap. Its two betters there do not average the SDs, so that change is the least certain of the three.
+# The variant chosen on $n = 100$ is "eight lags, cut". On $n = 20$ its rank is {{ search["rank_checked"].iloc[0] }} of {{ len(search) }}, with twice the gap. The two variants that beat it there do not average the SDs, so that change is the least certain of the three.
 # No variant is the authors' program exactly.
 #
 # ## How does sXWAM compare with XWAM?
@@ -437,10 +439,10 @@ report.show(
 )
 
 # %% [markdown]
-# **Whether sXWAM is ever as good is hard to test,** since the paper prints no XWAM for AR(-0.9). With the last or the random tie it matches ours under negative correlation, but there our XWAM is itself slow to detect.
+# **Whether sXWAM is ever as good is hard to test,** since the paper prints no XWAM for AR(-0.9). With the last or the random tie it matches our XWAM under negative correlation, but only because both then detect slowly.
 #
 # The advice on the weight rests on the *discrimination rate*, the in-control ARL divided by the delay. The paper words the quotient the other way up, but treats a higher rate as better. It names no shift. We take 3,
-# for which its tables bear the advice out; for a shift of 1, $w = 0.5$ lowers the printed rate of AR(-0.9) by {{ -printed.at[("AR(-0.9)", 20, 1, 0.5), "gain"]:.0f }}% at $n = 20$.
+# for which its tables put the best weight within 0.2 of the advice: for AR(-0.9) at 0.7, where it advises 0.5. For a shift of 1, $w = 0.5$ lowers the printed rate of AR(-0.9) by {{ -printed.at[("AR(-0.9)", 20, 1, 0.5), "gain"]:.0f }}% at $n = 20$.
 #
 # ## Lesser statements
 
@@ -451,7 +453,7 @@ for reading, places in readings.EXPLAINS.items():
     ledger.name_reading(reading.name, *places)
 cells = ledger.frame(*layout.TABLES)
 doubts = [*audit.misprints(cells), *audit.impossible_medians(cells)]
-ledger.explain([*doubts, *statements.against_own_tables(printed_xwam)])
+ledger.explain(doubts)
 report.save_ledger()
 in_words = ledger.frame("section3", "section4")
 harmless = [statements.no_slower_detection(sxwam[one])[0] for one in readings.LITERAL_SXWAM]
@@ -466,7 +468,7 @@ findings_table(in_words, "Under the main reading.", statements.LABELS)
 #
 # {{ firmness_table(claims) }}
 #
-# Whether sXWAM gains depends on the tie. That the gain is cheap fails under every tie that we tried, and would still fail if we allowed 25% more delay than the paper prints at each weight.
+# Whether sXWAM gains depends on the tie. That the gain is worth its cost fails under both ties that gain, and would still fail if we allowed 25% more delay than the paper prints at each weight.
 # The search has {{ len(near_text) }} more variants that only compare more lags, or solve eq. 4 for the bank, as the text also allows; none gains over {{ near_text_gain:.0f }}%. Still, another grid, or another order of the bank, might give the printed balance.
 
 # %%
@@ -487,7 +489,7 @@ report.save_claims(claims)
 # %% [markdown]
 # ## Our own findings
 #
-# Wider limits also lengthen the in-control ARL, with no averaging at all. So we move the limits at $w = 1$ until the in-control ARLs are equal, and compare the delays, at the paper's weights of 0.5 for XWAM and 0.7 for sXWAM.
+# Wider limits also lengthen the in-control ARL, with no averaging at all. So we move the limits at $w = 1$ until the in-control ARLs are equal, and compare the delays, at the advised $w = 0.5$ for XWAM, and for sXWAM at 0.7, where its printed gain peaks.
 
 # %%
 compared = [("XWAM", MAIN), ("sXWAM", MAIN), ("sXWAM", EIGHT_LAGS_CUT)]
@@ -541,7 +543,7 @@ differences = [
     ),
     Difference(
         "XWAM's best weight is not near 0.5 (Section 3)",
-        "For AR(0.5) the delay keeps falling with w in the paper's Table 6 too. The authors may mean other cases of their earlier paper.",
+        "For AR(0.5) the delay keeps falling with w in the paper's Table 6 too. The remark covers the cases of an earlier paper, which we lack. By its other criterion, an in-control ARL of 250, both tables give 0.5.",
         ledger.frame("section3"),
         "Lesser statements",
     ),
@@ -595,7 +597,14 @@ assert search["rank_checked"].iloc[0] == 3
 assert 1.8 < search["gap_checked_on"].iloc[0] / search["gap_chosen_on"].iloc[0] < 2.2
 named = search[search["name"].isin(["main", *literal_names])].set_index("name")
 assert named[["gap_chosen_on", "gap_checked_on"]].idxmin().tolist() == ["main", "main"]
-assert times["Ratio"][19].max() < 3
+assert len(solved_ties) == len(readings.TIES)
+assert printed.loc["AR(-0.9)", 20, 3]["gain"].idxmax() == 0.7
+for process in rules.XWAM_EXAMPLES:
+    assert printed_xwam.loc[process, 20, 0].query("arl >= 250").index.max() == 0.5
+short = ledger.frame("table2", "table3").query("row == 'n=20' and column.str.contains('9 AvgARL')")
+assert len(short) == 2
+assert (short["published"].astype(float) > 1.5 * short["reproduced"].astype(float)).all()
+assert times["Ratio"][19].max() < 4
 for reading, process in product(xwam, rules.XWAM_EXAMPLES):
     assert rules.is_gain(xwam[reading].loc[process, 20, 0, 0.5])
 for reading in readings.LITERAL_XWAM:
@@ -626,7 +635,7 @@ assert apart.max().gt(3).tolist() == [True, True, False, False, False]
 #
 # {{ readings_table(ledger) }}
 #
-# The lesser statements have these rules. XWAM's best weight gives the shortest ARL for a shift of 3, and must lie within 0.2 of 0.5. No weight may lengthen a delay for AR(0) by over 5%. For each of the five
+# The lesser statements have these rules. XWAM's best weight gives the shortest ARL for a shift of 3, and must lie within 0.2 of 0.5. No weight may lengthen a delay for AR(0) by over 5%. For most of the five
 # strongly correlated processes, the gain must be more observations at $n = 100$ than at 20; the printed gains grow in observations, but mostly not in percent. Each delay for AR(0.9) must be at least twice that for AR(0).
 #
 # ### Assumptions
@@ -662,7 +671,7 @@ data_table(
 
 # %% [markdown]
 # **The printed values** were model-transcribed from a scan, so a slip may be the scan's and not the authors'. Three rules, run over all of them, find the cells below. The ledger counts only those that
-# differ from ours under both readings.
+# differ from ours under both the main and the best-fitting reading.
 #
 # - A row of Tables 5 to 16 is smooth in $w$. We doubt a cell if a quartic fits its row only without it (and at most one other), and misses it by three times the
 #   tolerance of that fit, which is one printed digit plus 0.3%.

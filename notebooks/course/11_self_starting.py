@@ -659,7 +659,7 @@ assert len(frozen.alarms) > 10
 
 # What the text says of the replication, against the verdicts that the package ships.
 claims = pd.read_csv(files(spc) / "papers/outcomes/hryniewicz/claims.csv", index_col="claim")
-cheap_gain = "sXWAM's gain comes without much slower detection of shifts"
+cheap_gain = "sXWAM's gain is worth its slower detection of shifts"
 restated = {
     "A residual chart fitted to a short sample gives too many false alarms": "holds",
     "sXWAM cuts false alarms under strong negative correlation": "depends",

@@ -30,6 +30,8 @@ def test_the_claims_in_the_readme():
         "about twice the printed ones",
         "-7% to 33% under the literal readings",
         "9% in print",
+        "use the misprinted eqs. 11 and 12, and detect shifts much later",
+        "weight below 0.05, which the paper may not have tried",
         "rival beats it in 60 of 80 cases",
         "an ARL up to 18% shorter",
     ]:
@@ -38,7 +40,7 @@ def test_the_claims_in_the_readme():
     for words, verdict in {
         "almost equal size": "depends",
         "much simpler to design": "holds",
-        "without much slower detection": "fails",
+        "worth its slower detection": "fails",
         "At φ = 0.95": "fails",
     }.items():
         assert claims.verdict[claims.claim.str.contains(words)].item() == verdict

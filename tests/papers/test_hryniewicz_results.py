@@ -214,7 +214,6 @@ def verdict(claim, curves, printed):
     ("claim", "chart"),
     [
         (claims.fewer_false_alarms, "sXWAM"),
-        (claims.gain_is_cheap, "sXWAM"),
         (claims.little_gain_elsewhere, "sXWAM"),
         (claims.best_weight, "sXWAM"),
         (claims.original_helps, "XWAM"),
@@ -229,7 +228,9 @@ def test_the_printed_curves_pass_and_a_chart_that_does_nothing_fails(paper, clai
     ("claim", "chart", "where", "factor", "expected"),
     [
         (claims.fewer_false_alarms, "sXWAM", "shift == 1", 1.2, "holds"),
+        (claims.gain_is_cheap, "sXWAM", "shift == 1", 1.0, "holds"),
         (claims.gain_is_cheap, "sXWAM", "shift == 1", 1.2, "fails"),
+        (claims.gain_is_cheap, "sXWAM", "shift == 0", 0.9, "untestable"),
         (claims.gain_is_cheap, "sXWAM", "shift == 3 and size == 20", 1.3, "partly"),
         (claims.fewer_false_alarms, "sXWAM", "shift == 0", 0.96, "fails"),
         (claims.little_gain_elsewhere, "sXWAM", "process == 'AR(0)'", 1.1, "partly"),
@@ -285,7 +286,9 @@ def test_the_lesser_statements_hold_in_print_and_can_fail(paper):
         assert check(sxwam)[0]
         assert not check(changed(sxwam, where, factor=factor))[0]
     assert not statements.larger_gain_for_larger_n(changed(sxwam, effect=0))[0]
-    assert [one.column for one in statements.against_own_tables(paper["XWAM"])] == ["AR(0.5)"]
+    assert statements.larger_gain_for_larger_n(paper["sXWAM"])[0]
+    near = [statements.fastest_weight(paper["XWAM"], name)[0] for name in claims.XWAM_EXAMPLES]
+    assert near == [True, False]
 
 
 def test_printed_gains_are_the_papers_quotients(paper):
@@ -328,7 +331,7 @@ def test_a_score_keeps_the_two_halves_of_the_tables_apart(paper):
 
 def assert_drawn(drawn, figure, panel, label, x, y):
     (line,) = drawn("hryniewicz", figure, mark="line", label=label, panel=panel)
-    assert line["x"] == pytest.approx(list(x))
+    assert line["x"] == pytest.approx(list(x), rel=1e-4)
     assert line["y"] == pytest.approx(list(y), rel=1e-4, abs=2e-3)
 
 

@@ -15,7 +15,7 @@ from replication.papers.hryniewicz.readings import AveragingReading
 from replication.papers.hryniewicz.weighted import run_lengths
 from replication.simulation import in_chunks
 
-#: Weights that the paper recommends.
+#: The weight that the paper advises for XWAM, and that at which sXWAM's printed gain peaks.
 RECOMMENDED = {"XWAM": 0.5, "sXWAM": 0.7}
 # Limits of the plain chart, between which the one with a given in-control ARL is interpolated.
 _PLAIN_LIMITS = LIMIT + 0.15 * np.arange(-2, 7)

@@ -33,7 +33,8 @@ NAMED_WEIGHTS = [0.8, 0.7, 0.6, 0.5]
 LARGE_SHIFT = 3
 #: "Close to" a weight: the width of the paper's own range of preferable weights, 0.7 to 0.9.
 CLOSE_TO = 0.2
-#: The weight that section 4 says discriminates best. For AR(-0.9) and n = 100 it names none.
+#: The weight that section 4 says discriminates best. For AR(-0.9) and n = 100 it only says that
+#: this may be under 0.5.
 BEST_WEIGHTS = {
     (STRONG_NEGATIVE, 20): 0.5,
     **dict.fromkeys(product(["AR(0.9)", ORDER_FOUR], layout.SIZES), 0.7),
@@ -69,13 +70,6 @@ def costs_of_gain(curves: Curves, printed: Curves, size: int) -> pd.DataFrame:
     return relative_arls(curves, STRONG_NEGATIVE, size).loc[named.index[enough], 1:]
 
 
-def least_cost(sources: Iterable[Curves], printed: Curves) -> str:
-    """The least extra delay for a shift of 1 that comes with enough gain, in words."""
-    cases = product(sources, layout.SIZES)
-    delays = pd.concat(costs_of_gain(curves, printed, size)[1] for curves, size in cases)
-    return f"{delays.min() - 1:.0%}" if len(delays) else "none"
-
-
 def fewer_false_alarms(sxwam: ByReading, printed: Curves) -> Claim:
     def rule(curves: Curves) -> Iterator[bool]:
         for size in layout.SIZES:
@@ -95,29 +89,40 @@ def fewer_false_alarms(sxwam: ByReading, printed: Curves) -> Claim:
         "least half the printed gain.",
         evidence=f"The in-control ARL gains {gains(printed)} in print, {gains(*_literal(sxwam))} "
         f"under the literal readings, and {gains(sxwam[readings.MAIN])} under our main one. "
-        "The literal readings that gain enough detect shifts much later; see the next claim.",
+        "Those that gain enough use the misprinted eqs. 11 and 12, and detect shifts much later.",
         depends_on="which of many equally near models is chosen, which the paper leaves open",
     )
 
 
 def gain_is_cheap(sxwam: ByReading, printed: Curves) -> Claim:
-    def rule(curves: Curves) -> Iterator[bool]:
-        for size in layout.SIZES:
-            yield keeps_up(costs_of_gain(curves, printed, size), 1).all(axis=1).any()
+    def costs(curves: Curves) -> list[pd.DataFrame]:
+        return [costs_of_gain(curves, printed, size) for size in layout.SIZES]
 
+    def rule(curves: Curves) -> Iterator[bool]:
+        for delays in costs(curves):
+            if len(delays):
+                yield keeps_up(delays, 1).all(axis=1).any()
+
+    def extra_delays(*sources: Curves) -> str:
+        delays = [delay for curves in sources for one in costs(curves) for delay in one[1]]
+        return span(100 * delay - 100 for delay in delays) if delays else "nothing"
+
+    # A reading without the gain has failed the main claim, and must not count twice.
+    gaining = {reading: curves for reading, curves in sxwam.items() if list(rule(curves))}
+    literal = _literal(gaining)
     return judge(
-        "sXWAM's gain comes without much slower detection of shifts",
+        "sXWAM's gain is worth its slower detection of shifts",
         rule,
-        sxwam,
+        gaining if literal else {},
         printed=printed,
         stated_in="Section 4 and Conclusions",
-        passes_if="The same, with ARLs after shifts of 1, 2 and 3 that grow by 25% at most. The "
-        "paper calls the chart good here, and a gain useful only if detection does not worsen "
-        "significantly.",
-        evidence="The least extra delay that comes with such a gain, for a shift of 1, is "
-        f"{least_cost(_literal(sxwam), printed)} under the literal readings, against "
-        f"{least_cost([printed], printed)} in print. A variant that departs from the text comes "
-        "near the printed curves, so the authors' program may differ from their description.",
+        passes_if="Wherever the main claim passes. At one of the weights that gain enough, the "
+        "ARLs after shifts of 1, 2 and 3 grow by 25% at most. The paper accepts some delay, says "
+        "that the gain may outweigh it, and concludes that the chart is good here.",
+        evidence="At the weights that gain enough, the ARL for a shift of 1 grows by "
+        f"{extra_delays(printed)} in print, and by {extra_delays(*literal)} under the "
+        f"{len(literal)} literal readings that have such a gain. A variant that departs from the "
+        "text comes near the printed curves, so the authors' program may differ from it.",
         depends_on="which of many equally near models is chosen, which the paper leaves open",
     )
 
@@ -129,7 +134,8 @@ def simpler(timings: pd.DataFrame) -> Claim:
         return much_more(times["xwam_ms"], times["sxwam_ms"])
 
     whole = timings[timings["candidates"] == timings["candidates"].max()]
-    ratios = whole["xwam_ms"] / whole["sxwam_ms"]
+    few = timings.drop(whole.index)
+    ratios, few_ratios = (times["xwam_ms"] / times["sxwam_ms"] for times in (whole, few))
     return judge(
         "sXWAM is much simpler to design than XWAM",
         rule,
@@ -138,7 +144,9 @@ def simpler(timings: pd.DataFrame) -> Claim:
         passes_if="The whole bank as candidates, both n. XWAM's design takes at least twice the "
         "CPU time.",
         evidence=f"On the same {whole['candidates'].max():,} candidates, XWAM's design takes "
-        f"{ratios.min():,.0f} to {ratios.max():,.0f} times as long.",
+        f"{ratios.min():,.0f} to {ratios.max():,.0f} times as long. The paper speaks of many "
+        f"candidates; with {few['candidates'].max()}, it is {few_ratios.min():.1f} to "
+        f"{few_ratios.max():.1f} times.",
     )
 
 
@@ -163,7 +171,8 @@ def sometimes_as_good(pairs: Mapping[Reading, Pair]) -> Claim:
         passes_if="The five AR(1) processes, n = 20. At some w from 0.5 to 0.8, sXWAM lengthens "
         "the in-control ARL, and none of its four ARLs is over 25% worse than XWAM's at w = 0.5.",
         evidence=f"It is so for at least one process under {sum(any(rule(p)) for p in literal)} "
-        f"of {len(literal)} literal readings. The paper prints no XWAM for the case that it means.",
+        f"of {len(literal)} literal readings, under which both charts detect slowly. The paper "
+        "prints no XWAM for the case that it means.",
         depends_on="how each chart finds its alternatives",
     )
 
@@ -174,19 +183,20 @@ def little_gain_elsewhere(sxwam: ByReading, printed: Curves) -> Claim:
             here, there = peak(curves, process, size), peak(curves, STRONG_NEGATIVE, size)
             noise = (here["gain_se"] ** 2 + there["gain_se"] ** 2) ** 0.5
             smaller = exceeds(there["gain"], max(here["gain"], 0), noise)
-            yield smaller and keeps_up(100 + here["gain"], 100)
+            yield smaller and here["gain"] < peak(printed, STRONG_NEGATIVE, size)["gain"]
 
     def gains(*sources: Curves) -> str:
         return span(peak(*case)["gain"] for case in product(sources, ELSEWHERE, layout.SIZES))
 
     return judge(
-        "sXWAM gains less, and little, under moderate or positive correlation",
+        "sXWAM gains less, and little, under weak, moderate or positive correlation",
         rule,
         sxwam,
         printed=printed,
         stated_in="Conclusions",
         passes_if="AR(-0.5), AR(0), AR(0.5) and AR(0.9), both n. The largest gain in the "
-        "in-control ARL for w from 0.5 to 0.8 is at most 25%, and AR(-0.9) has a larger one.",
+        "in-control ARL for w from 0.5 to 0.8 is below that for AR(-0.9), "
+        "both ours and the printed one.",
         evidence=f"There the in-control ARL gains {gains(printed)} in print, "
         f"{gains(*_literal(sxwam))} under the literal readings, and "
         f"{gains(sxwam[readings.MAIN])} under our main one.",
@@ -206,9 +216,9 @@ def original_is_better(pairs: Mapping[Reading, Pair], printed: Pair) -> Claim:
         for original, simple in gains(pair):
             yield is_gain(original) and much_more(original["gain"], simple)
 
-    literal = [found for pair in _literal(pairs) for found in gains(pair)]
+    passes = [sum(rule(pair)) for pair in _literal(pairs)]
     return judge(
-        "XWAM does much better than sXWAM under moderate or positive correlation",
+        "XWAM does much better than sXWAM under weak, moderate or positive correlation",
         rule,
         pairs,
         printed=printed,
@@ -216,9 +226,9 @@ def original_is_better(pairs: Mapping[Reading, Pair], printed: Pair) -> Claim:
         passes_if="The same four processes, n = 20; the paper prints both charts only for AR(0). "
         "At w = 0.5 XWAM raises the discrimination rate for a shift of 3, by at least twice as "
         "much as sXWAM does at any w from 0.5 to 0.8.",
-        evidence="Under the literal readings the discrimination rate gains "
-        f"{span(original['gain'] for original, _ in literal)} with XWAM, and "
-        f"{span(simple for _, simple in literal)} with sXWAM.",
+        evidence=f"It does for all {len(ELSEWHERE)} processes under "
+        f"{passes.count(len(ELSEWHERE))} of {len(passes)} literal readings, and under none for "
+        f"fewer than {min(passes)}. XWAM's candidates are ours.",
         depends_on="how each chart finds its alternatives",
     )
 

@@ -53,7 +53,7 @@ def gain_against_delay(sxwam: ByReading, printed: Curves) -> Figure:
             path = arls.loc[[1.0, *claims.NAMED_WEIGHTS]]
             axes.plot(path[1], 100 * path[0] - 100, markevery=slice(1, None), ms=4.5, **look)
         axes.fill_between([0.35, 1 + ALIKE], 100 * NOTICEABLE, 42, color=style.PALE, lw=0)
-        axes.text(0.38, 40.5, "The claim:\na gain at a\nmodest cost", va="top", fontsize=9)
+        axes.text(0.38, 40.5, "Our rule:\na gain at a\nmodest cost", va="top", fontsize=9)
         axes.axhline(0, color=style.GREY, lw=0.6, zorder=0)
         axes.set(xscale="log", xlim=(0.35, 17), ylim=(-18, 42))
         axes.set_xticks([0.5, 1, 2, 4, 8, 16], ["0.5", "1", "2", "4", "8", "16"])
