@@ -19,17 +19,15 @@ from scipy.signal import lfilter
 
 from replication.checks import Floats
 from replication.jit.compiled import ALWAYS_COMPILE
-from replication.models.alternatives import bank
-from replication.models.autoregression_kernels import warping_distances
+from replication.models.alternatives import bank, warping_distances
 from replication.models.yule_walker import (
     HIGHEST_ORDER,
-    Estimates,
     model_autocorrelations,
     padded,
     stationary_series,
 )
 from replication.papers.hryniewicz.designs import MODELS_AVERAGED
-from replication.papers.hryniewicz.fitting import Samples, estimate
+from replication.papers.hryniewicz.fitting import Estimates, Samples, estimate
 from replication.papers.hryniewicz.layout import SIZES
 from replication.papers.hryniewicz.readings import MAIN
 

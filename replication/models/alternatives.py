@@ -7,18 +7,15 @@ from typing import Any
 import numpy as np
 
 from replication.checks import Floats
-from replication.models.autoregression_kernels import warping_distances
+from replication.jit.compiled import kernel
 from replication.models.yule_walker import (
     HIGHEST_ORDER,
-    Estimates,
-    Integers,
     is_stationary,
     model_autocorrelations,
     stationary_series,
 )
 
 GRID = np.arange(-9, 10) / 10
-_REACH = GRID.max()
 #: XWAM's candidates unless others are given: AR(1) with each coefficient of the grid.
 FIRST_ORDER_MODELS: tuple[tuple[float, ...], ...] = tuple((value,) for value in GRID.tolist())
 # Eq. 14 can put two models at exactly the same distance. A slightly different weight for each lag
@@ -27,32 +24,25 @@ TIE_BREAK = 1 + 1e-7 * np.exp(-np.arange(HIGHEST_ORDER))
 
 
 @cache
-def bank(order: int, reach: float = _REACH) -> Floats:
-    """Every stationary model of at most this order on the grid up to `reach`, in columns."""
-    grid = GRID[abs(GRID) <= reach]
-    models = np.array(np.meshgrid(*[grid] * order, indexing="ij")).reshape(order, -1)
+def bank(order: int) -> Floats:
+    """Every stationary model of at most this order on the grid, in columns."""
+    models = np.array(np.meshgrid(*[GRID] * order, indexing="ij")).reshape(order, -1)
     return models[:, is_stationary(models)]
 
 
 @cache
-def _bank_index(order: int, reach: float) -> Any:
+def _bank_index(order: int) -> Any:
     from scipy.spatial import KDTree
 
-    return KDTree(model_autocorrelations(bank(order, reach)).T * TIE_BREAK[:order])
+    return KDTree(model_autocorrelations(bank(order)).T * TIE_BREAK[:order])
 
 
-def nearest_in_bank(estimates: Estimates, count: int = 1, *, reach: float = _REACH) -> Floats:
-    """The `count` models nearest each estimate by eq. 14, indexed by lag, series and rank.
-
-    An estimate of order p is compared on p lags with the models of order p or less.
-    """
-    nearest = np.zeros((*estimates.coefficients.shape, count))
-    for order in np.unique(estimates.order).tolist():
-        these = estimates.order == order
-        targets = estimates.autocorrelations[:order, these].T * TIE_BREAK[:order]
-        _, found = _bank_index(order, reach).query(targets, k=range(1, count + 1), p=1)
-        nearest[:order, these] = bank(order, reach)[:, found]
-    return nearest
+def nearest_in_bank(autocorrelations: Floats, count: int) -> Floats:
+    """The `count` models of order p or less that are nearest on p lags by eq. 14, one a row."""
+    order = len(autocorrelations)
+    target = autocorrelations * TIE_BREAK[:order]
+    _, found = _bank_index(order).query(target, k=range(1, count + 1), p=1)
+    return bank(order).T[found]
 
 
 def draw_templates(
@@ -65,12 +55,36 @@ def draw_templates(
     return templates
 
 
-def nearest_templates(series: Floats, templates: Floats, count: int) -> tuple[Integers, Floats]:
-    """For each column, the `count` nearest of its set of templates and their shares by eq. 9.
+def nearest_templates(series: Floats, templates: Floats, count: int) -> tuple[np.ndarray, Floats]:
+    """The `count` nearest to a series of one set of templates, and their shares by eq. 9.
 
     As printed, a share is proportional to the distance, so the nearest template gets the least.
     """
-    distances = warping_distances(series, templates)
-    nearest = np.argsort(distances, axis=1, kind="stable")[:, :count]
-    kept = np.take_along_axis(distances, nearest, axis=1)
-    return nearest, kept / kept.sum(axis=1, keepdims=True)
+    (distances,) = warping_distances(series.reshape(-1, 1), templates)
+    nearest = np.argsort(distances, kind="stable")[:count]
+    return nearest, distances[nearest] / distances[nearest].sum()
+
+
+@kernel()
+def warping_distances(series: Floats, templates: Floats) -> Floats:
+    """Dynamic time warping distances from `series[:, j]` to each `templates[j, :, i]`.
+
+    A distance is the least sum of absolute differences along a path from both starts to both ends.
+    """
+    sets, length, width = templates.shape
+    distances = np.empty((sets, width))
+    above, row = np.empty((length + 1, width)), np.empty((length + 1, width))
+    for j in range(sets):
+        above[:] = np.inf
+        above[0] = 0.0
+        for t in range(len(series)):
+            value = series[t, j]
+            row[0] = np.inf
+            for s in range(length):
+                for i in range(width):
+                    shortest = min(above[s, i], above[s + 1, i], row[s, i])
+                    row[s + 1, i] = abs(value - templates[j, s, i]) + shortest
+            above, row = row, above
+        for i in range(width):
+            distances[j, i] = above[length, i]
+    return distances

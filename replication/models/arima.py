@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from replication.checks import Floats, as_training, check_count, check_number, check_scale
 from replication.models.linear import LinearForm, LinearModel, as_numbers
+from replication.models.yule_walker import damped, largest_root
 
 _VALUES_PER_PARAMETER = 4
 # A fit can end on the unit circle; its roots are then drawn in to this modulus.
@@ -56,12 +57,12 @@ class ARIMA(LinearModel):
         object.__setattr__(self, "d", check_count("d", self.d))
         for name in ("ar", "ma"):
             object.__setattr__(self, name, as_numbers(name, getattr(self, name)))
-        if _largest_root(np.negative(self.ar)) >= 1 - 1e-12:
+        if largest_root(np.array(self.ar)) >= 1 - 1e-12:
             raise ValueError(
                 f"ar={self.ar} is not stationary; check the signs (w[t] = ar[0] w[t-1] + ...), "
                 "and give a unit root as d"
             )
-        if _largest_root(np.array(self.ma)) >= 1 - 1e-12:
+        if largest_root(np.negative(self.ma)) >= 1 - 1e-12:
             raise ValueError(
                 f"ma={self.ma} is not invertible, so the errors cannot be recovered from the "
                 "series; check the signs (e[t] + ma[0] e[t-1] + ...), or lower d"
@@ -92,17 +93,16 @@ class ARIMA(LinearModel):
         origin = float(present[0] if d else present.mean())
         unit = check_scale(np.diff(present, d).std(), series, f"the differences of order {d} agree")
         found = _maximize_likelihood((series - origin) / unit, (p, d, q))
-        model = cls(
-            ar=tuple(-_drawn_in(-found.arparams)),
+        return cls._trained(
+            series,
+            ar=tuple(damped(found.arparams, _LARGEST_ROOT)),
             d=d,
-            ma=tuple(_drawn_in(found.maparams)),
+            ma=tuple(-damped(-found.maparams, _LARGEST_ROOT)),
             mean=0.0 if d else origin + unit * float(found.params[0]),
             sigma=check_scale(
                 unit * np.sqrt(found.params[-1]), series, "the model forecasts the series exactly"
             ),
-            training_size=present.size,
         )
-        return model.forecast(series).model
 
     def refit(self, train: ArrayLike) -> Self:
         return type(self).fit(train, order=self.order)
@@ -137,15 +137,3 @@ def _maximize_likelihood(series: Floats, order: tuple[int, int, int]) -> Any:
         f"the likelihood of an ARIMA{order} has no clear maximum on this series; "
         "lower p or q, or train on more data"
     )
-
-
-def _largest_root(coefficients: Floats) -> float:
-    """The slowest rate of decay of 1 / (1 + c[0] B + c[1] B^2 + ...)."""
-    if coefficients.size < 2:
-        return float(np.abs(coefficients).sum())
-    return float(np.abs(np.roots(np.r_[1.0, coefficients])).max())
-
-
-def _drawn_in(coefficients: Floats) -> Floats:
-    shrink = _LARGEST_ROOT / max(_largest_root(coefficients), _LARGEST_ROOT)
-    return coefficients * shrink ** np.arange(1, coefficients.size + 1)

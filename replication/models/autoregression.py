@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from replication.checks import Floats, as_training, check_count, check_number, check_scale
 from replication.models import yule_walker
+from replication.models.base import count_present
 from replication.models.linear import LinearForm, LinearModel, as_numbers
 
 # The paper's rule of thumb, n >= 4 p.
@@ -72,16 +73,9 @@ class AR(LinearModel):
             A new model, ready to forecast the point after `train`.
         """
         series = training_series(train, order)
-        coefficients = stationary_estimate(series, order).coefficients[:, 0]
-        mean, sigma = level_and_scale(series, coefficients)
-        model = cls(
-            coefficients=tuple(coefficients),
-            mean=mean,
-            sigma=sigma,
-            fixed_order=None if order is None else int(order),
-            training_size=count_present(series),
-        )
-        return model.forecast(series).model
+        coefficients, _ = stationary_estimate(series, order)
+        settings = shared_settings(series, coefficients, order)
+        return cls._trained(series, coefficients=tuple(coefficients), **settings)
 
     def refit(self, train: ArrayLike) -> Self:
         known = self.training_size is None
@@ -102,44 +96,33 @@ def as_coefficients(name: str, values: Iterable[float]) -> tuple[float, ...]:
     return coefficients
 
 
-def count_present(series: Floats) -> int:
-    return int(np.count_nonzero(~np.isnan(series)))
-
-
 def training_series(train: ArrayLike, order: int | None) -> Floats:
     """Return a training series that is long enough for the order."""
     coefficients = 1 if order is None else check_count("order", order)
     return as_training(train, max(_FEWEST_VALUES, _VALUES_PER_COEFFICIENT * coefficients))
 
 
-def centred_column(series: Floats) -> Floats:
-    return (series - np.nanmean(series)).reshape(-1, 1)
-
-
-def stationary_estimate(series: Floats, order: int | None) -> yule_walker.Estimates:
-    """The estimate of one series, cut to its order; see `AR.fit`."""
+def stationary_estimate(series: Floats, order: int | None) -> tuple[Floats, Floats]:
+    """The coefficients, and as many autocorrelations; see `AR.fit`."""
     if order is None:
         highest = count_present(series) // _VALUES_PER_COEFFICIENT
         orders = [p for p in yule_walker.ORDERS[:highest] if _enough_stretches(series, p)] or [1]
     else:
         orders = [order]
     _check_stretches(series, orders[0])
-    centred = centred_column(series)
-    found = yule_walker.estimate(centred, orders)
-    if not yule_walker.is_stationary(found.coefficients).all():
-        found = yule_walker.estimate(centred, orders, adjusted=False)
-    return found._replace(coefficients=found.coefficients[: found.order[0]])
+    return yule_walker.estimate(series - np.nanmean(series), orders)
 
 
-def level_and_scale(series: Floats, coefficients: Floats) -> tuple[float, float]:
-    """The mean at which the training errors average zero, and their SD."""
-    order = len(coefficients)
-    _check_stretches(series, order)
-    centre, spread = yule_walker.residual_moments(
-        centred_column(series), coefficients.reshape(-1, 1), np.array([order], dtype=np.int64)
-    )
-    sigma = check_scale(spread[0], series, "the model forecasts the training series exactly")
-    return float(np.nanmean(series) + centre[0] / (1 - coefficients.sum())), sigma
+def shared_settings(series: Floats, coefficients: Floats, order: int | None) -> dict[str, Any]:
+    """The mean at which the training errors average zero, their SD, and the order if given."""
+    _check_stretches(series, len(coefficients))
+    level = np.nanmean(series)
+    centre, spread = yule_walker.mean_and_sd(yule_walker.residuals(series - level, coefficients))
+    return {
+        "mean": float(level + centre / (1 - coefficients.sum())),
+        "sigma": check_scale(spread, series, "the model forecasts the training series exactly"),
+        "fixed_order": None if order is None else int(order),
+    }
 
 
 def _enough_stretches(series: Floats, order: int) -> bool:

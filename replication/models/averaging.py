@@ -16,7 +16,7 @@ from replication.checks import Floats, check_count, check_number
 from replication.models import alternatives as search
 from replication.models import autoregression as ar
 from replication.models.linear import LinearForm, LinearModel
-from replication.models.yule_walker import HIGHEST_ORDER, is_stationary, padded
+from replication.models.yule_walker import HIGHEST_ORDER, damped, is_stationary, padded
 
 Coefficients = tuple[float, ...]
 
@@ -70,19 +70,11 @@ class _AveragedAR(LinearModel):
         return {"weight": self.weight, "alternatives": len(self.alternatives), "order": order}
 
     @classmethod
-    def _trained(
+    def _averaged(
         cls, series: Floats, order: int | None, parts: dict[str, Any], **settings: Any
     ) -> Self:
-        mean, sigma = ar.level_and_scale(series, _average(**parts))
-        model = cls(
-            mean=mean,
-            sigma=sigma,
-            training_size=ar.count_present(series),
-            fixed_order=None if order is None else int(order),
-            **parts,
-            **settings,
-        )
-        return model.forecast(series).model
+        settings |= ar.shared_settings(series, _average(**parts), order)
+        return cls._trained(series, **parts, **settings)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,18 +150,19 @@ class XWAM(_AveragedAR):
             models = _as_models("candidates", candidates)
         _check_alternatives(alternatives, len(models), "candidates")
         series = ar.training_series(train, order)
-        estimated = ar.stationary_estimate(series, order).coefficients[:, 0]
-        _, sigma = ar.level_and_scale(series, estimated)
-        scaled = ar.centred_column(series[~np.isnan(series)])[-_LONGEST_TEMPLATE:] / sigma
+        estimated, _ = ar.stationary_estimate(series, order)
+        sigma = ar.shared_settings(series, estimated, order)["sigma"]
+        present = series[~np.isnan(series)]
+        scaled = (present - present.mean())[-_LONGEST_TEMPLATE:] / sigma
         templates = _templates(models, len(scaled), seed)
         nearest, shares = search.nearest_templates(scaled, templates, alternatives)
         parts = {
             "estimated": estimated,
-            "alternatives": [models[index] for index in nearest[0]],
+            "alternatives": [models[index] for index in nearest],
             "weight": weight,
-            "shares": shares[0],
+            "shares": shares,
         }
-        return cls._trained(series, order, parts, candidates=models, seed=seed)
+        return cls._averaged(series, order, parts, candidates=models, seed=seed)
 
     def refit(self, train: ArrayLike) -> Self:
         return type(self).fit(train, candidates=self.candidates, seed=self.seed, **self._settings())
@@ -225,18 +218,18 @@ class SXWAM(_AveragedAR):
         if order is not None and check_count("order", order, 1) > HIGHEST_ORDER:
             raise ValueError(f"order must be at most {HIGHEST_ORDER}, as in the bank, not {order}")
         series = ar.training_series(train, order)
-        estimates = ar.stationary_estimate(series, order)
+        estimated, correlations = ar.stationary_estimate(series, order)
         # Checked for the lowest order that might be chosen, so that a refit cannot fail later.
         lowest = order or 1
         available = search.bank(lowest).shape[1]
         _check_alternatives(alternatives, available, f"models of order {lowest} in the bank")
         parts = {
-            "estimated": estimates.coefficients[:, 0],
-            "alternatives": search.nearest_in_bank(estimates, alternatives)[:, 0].T,
+            "estimated": estimated,
+            "alternatives": search.nearest_in_bank(correlations, alternatives),
             "weight": weight,
             "shares": [1 / alternatives] * alternatives,
         }
-        return cls._trained(series, order, parts)
+        return cls._averaged(series, order, parts)
 
     def refit(self, train: ArrayLike) -> Self:
         return type(self).fit(train, **self._settings())
@@ -252,10 +245,7 @@ def _average(
     models = [(w, model) for w, model in zip(weights, [estimated, *alternatives], strict=True) if w]
     order = max(len(model) for _, model in models)
     average = np.sum([w * padded(np.array(model), order) for w, model in models], axis=0)
-    if not is_stationary(average):
-        largest = np.abs(np.roots(np.r_[1.0, -average])).max()
-        average *= (_DAMPED_ROOT / largest) ** np.arange(1, order + 1)
-    return average
+    return average if is_stationary(average) else damped(average, _DAMPED_ROOT)
 
 
 def _as_models(name: str, models: Sequence[Sequence[float]]) -> tuple[Coefficients, ...]:

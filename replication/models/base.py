@@ -57,6 +57,10 @@ class Forecasts(Generic[M_co]):
         return self.errors / self.sd if self.scores is None else self.scores
 
 
+def count_present(series: Floats) -> int:
+    return int(np.count_nonzero(~np.isnan(series)))
+
+
 class _Fit(classmethod):
     """A class method that warns when it is called on an instance, as scikit-learn's `fit` is."""
 
@@ -122,6 +126,11 @@ class Model(ABC):
 
     def __post_init__(self) -> None:
         check_number("sigma", self.sigma, 0, ends="()")
+
+    @classmethod
+    def _trained(cls, series: Floats, **parameters: Any) -> Self:
+        """How `fit` ends: the model of these parameters, ready for the point after `series`."""
+        return cls(training_size=count_present(series), **parameters).forecast(series).model
 
     def forecast(self, values: ArrayLike) -> Forecasts[Self]:
         """Forecast each value from those before it.

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, ClassVar, Self
@@ -19,7 +18,8 @@ from replication.checks import (
     check_scale,
 )
 from replication.models import smoothing
-from replication.models.base import Forecasts, Model
+from replication.models.base import Forecasts, Model, count_present
+from replication.models.yule_walker import is_stationary
 from replication.shifts import MeanPath, filtered_step
 
 _WEIGHTS = ("level_weight", "trend_weight", "season_weight")
@@ -125,7 +125,7 @@ class HoltWinters(Model):
         grid = weight_grid(level_weight, trend_weight, 0.0 if period == 1 else season_weight)
         weights, sigma = draft._search(series, grid)
         settings = dict(zip(_WEIGHTS, weights.tolist(), strict=True))
-        size = int(np.count_nonzero(~np.isnan(series)))
+        size = count_present(series)
         return replace(draft, sigma=sigma, training_size=size, **settings)._forecast(series).model
 
     def refit(self, train: ArrayLike) -> Self:
@@ -175,7 +175,7 @@ class HoltWinters(Model):
 
     def _search(self, series: Floats, grid: Floats) -> tuple[Floats, float]:
         end = self._startup_end(series)
-        if end is None or np.count_nonzero(~np.isnan(series[end:])) < _LEAST_ERRORS:
+        if end is None or count_present(series[end:]) < _LEAST_ERRORS:
             raise ValueError(
                 f"too few values follow the start-up, which needs two in each of {self.period} "
                 "seasons; train on more data, or check the period"
@@ -309,10 +309,4 @@ def _arima(period: int, *weights: float) -> tuple[list[float], list[float]]:
 @lru_cache(maxsize=4096)
 def _stable(period: int, *weights: float) -> bool:
     """Whether old errors fade from the forecast: the Schur-Cohn test of the moving average."""
-    coefficients: Sequence[float] | Floats = _arima(period, *weights)[1]
-    while len(coefficients):
-        *head, last = coefficients
-        if abs(last) >= 1:
-            return False
-        coefficients = (np.array(head) - last * np.array(head[::-1])) / (1 - last**2)
-    return True
+    return bool(is_stationary(np.negative(_arima(period, *weights)[1]), bound=1.0))

@@ -75,12 +75,8 @@ class IMA(LinearModel):
         # The search never quite reaches an end of the range, where the peak may lie.
         lam = float(found.x) if found.fun < deviances[best] - 1e-8 else _GRID[best]
         sigma = unit * np.sqrt(_profile(scaled, lam, memory)[1])
-        model = cls(
-            lam=lam,
-            sigma=check_scale(sigma, series, "the series changes only in its last digits"),
-            training_size=int(np.count_nonzero(~np.isnan(series))),
-        )
-        return model.forecast(series).model
+        sigma = check_scale(sigma, series, "the series changes only in its last digits")
+        return cls._trained(series, lam=lam, sigma=sigma)
 
     def refit(self, train: ArrayLike) -> Self:
         return type(self).fit(train)

@@ -78,7 +78,7 @@ def choose_model(
 
     with suppress(ValueError):  # tied readings have no robust fit
         robust = RobustHoltWinters.fit(sample, period=getattr(best, "period", 1))
-        outliers = np.abs(training_errors(robust, sample)) > GROSS_OUTLIER
+        outliers = np.abs(robust.rewind().forecast(sample).standardized) > GROSS_OUTLIER
         # An outlier among the first values has no error of its own, yet spoils a plain fit. It
         # shows in a fit backwards in time, which a normal process cannot tell from one forwards.
         inflation = max(best.sigma, best.refit(sample[::-1]).sigma) / robust.sigma
@@ -89,11 +89,6 @@ def choose_model(
             )
             best = robust
     return (best if sample.size == series.size else best.refit(series)), reason
-
-
-def training_errors(model: Model, series: Floats) -> Floats:
-    """The standardized errors of a fitted model on its own training series."""
-    return model.rewind().forecast(series).standardized
 
 
 def _plain_candidates(series: Floats) -> Iterator[Candidate]:

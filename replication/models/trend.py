@@ -80,14 +80,13 @@ class TrendAR1(LinearModel):
         phi = _likeliest_phi(columns, steps)
         _, correction, squares = _profile(phi, columns, steps)
         slope += scale * correction[1]
-        model = cls(
+        return cls._trained(
+            series,
             intercept=float(level + scale * correction[0] - slope * middle),
             slope=float(slope),
             phi=phi,
             sigma=float(scale * np.sqrt(squares / (times.size - _FITTED_PARAMETERS))),
-            training_size=times.size,
         )
-        return model.forecast(series).model
 
     def refit(self, train: ArrayLike) -> Self:
         return type(self).fit(train)

@@ -1,19 +1,15 @@
-"""Autoregressions of many series at once, for the library's models and for simulation alike.
+"""The arithmetic of autoregressions, for the library's models and for simulation alike.
 
-A column is a series or a model; row i of a model is the coefficient of lag i + 1. Equation
-numbers are those of Hryniewicz and Kaczmarek-Majer (2016).
+Entry i of a model is the coefficient of lag i + 1. Where a function takes several models or
+series, each is a column. Equation numbers are those of Hryniewicz and Kaczmarek-Majer (2016).
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from replication.checks import Floats
-from replication.models.autoregression_kernels import lag_products, residual_sums
-
-Integers = NDArray[np.int64]
 
 HIGHEST_ORDER = 4
 ORDERS = range(1, HIGHEST_ORDER + 1)
@@ -21,77 +17,93 @@ ORDERS = range(1, HIGHEST_ORDER + 1)
 _UNIT_ROOT = 1 - 1e-9
 
 
-class Estimates(NamedTuple):
-    """The chosen model of each series, padded with zeros, and the autocorrelations behind it."""
-
-    coefficients: Floats
-    order: Integers
-    autocorrelations: Floats
-
-
-def estimate(
-    centred: Floats,
-    orders: Sequence[int] = ORDERS,
-    *,
-    adjusted: bool = True,
-    absolute: bool = False,
-) -> Estimates:
-    """Solve the Yule-Walker equations (4) for each of `orders`, and keep the best by eq. 6.
-
-    `adjusted` keeps the factor n / (n - i) of eq. 3. Eq. 6 takes the logarithm of the variation
-    that a model explains, which can be negative: such an order is passed over (the first is kept
-    if none is left), unless `absolute` drops the sign.
-    """
-    highest, width = max(orders), centred.shape[1]
-    products, pairs = lag_products(centred, highest)
-    size, variation = pairs[0], products[0]
-    chosen, least = np.full(width, orders[0]), np.full(width, np.inf)
-    coefficients = np.zeros((highest, width))
+def estimate(centred: Floats, orders: Sequence[int] = ORDERS) -> tuple[Floats, Floats]:
+    """The stationary model of one series, and the autocorrelations behind it; see `AR.fit`."""
+    size, lags = np.count_nonzero(~np.isnan(centred)), range(max(orders) + 1)
+    products = [centred[lag:] * centred[: centred.size - lag] for lag in lags]
+    sums = np.array([_total(terms) for terms in products])
+    pairs = np.array([np.count_nonzero(~np.isnan(terms)) for terms in products])
     # A singular system gives a score that is not a number, which never wins.
     with np.errstate(all="ignore"):
-        correlations = products[1:] / variation * (size / pairs[1:] if adjusted else 1.0)
-        models = _durbin_levinson(correlations)
-        for p in orders if len(orders) > 1 else ():
-            count, _, squares = residual_sums(centred, models[p], np.full(width, p))
-            unexplained = size * squares / count
-            explained = abs(variation - unexplained) if absolute else variation - unexplained
-            score = (size - p) * np.log(unexplained / (size - p)) + p * np.log(explained / p)
-            better = score < least
-            chosen[better], least[better] = p, score[better]
-    for p in orders:
-        coefficients[:p] = np.where(chosen == p, models[p], coefficients[:p])
-    return Estimates(coefficients, chosen, correlations)
+        for factor in (size / pairs[1:], 1.0):  # with the n / (n - i) of eq. 3, and then without
+            correlations = sums[1:] / sums[0] * factor
+            models = _durbin_levinson(correlations)
+            best = _least_bic([models[p] for p in orders], centred, size, sums[0])
+            if is_stationary(best):
+                break
+    return best, correlations[: best.size]
 
 
 def _durbin_levinson(correlations: Floats) -> list[Floats]:
-    """The Yule-Walker solutions of order 0, 1, 2 and so on."""
+    """The solutions of the Yule-Walker equations (4) of order 0, 1, 2 and so on."""
     models, variance = [correlations[:0]], 1.0
     for p, correlation in enumerate(correlations):
         last = models[p]
-        partial = (correlation - (last * correlations[:p][::-1]).sum(axis=0)) / variance
-        models.append(np.vstack([last - partial * last[::-1], partial]))
-        variance = variance * (1 - partial**2)
+        partial = (correlation - (last * correlations[:p][::-1]).sum()) / variance
+        models.append(np.append(last - partial * last[::-1], partial))
+        variance = variance * (1 - partial * partial)
     return models
 
 
-def residual_moments(
-    centred: Floats, coefficients: Floats, skipped: Integers
-) -> tuple[Floats, Floats]:
-    """The mean and sample SD of each series' residuals: a chart's centre line and its sigma."""
-    count, total, squares = residual_sums(centred, np.ascontiguousarray(coefficients), skipped)
-    mean = total / count
-    return mean, np.sqrt(np.maximum(squares - total * mean, 0) / (count - 1))
+def _least_bic(models: list[Floats], centred: Floats, size: int, variation: float) -> Floats:
+    """The best model by eq. 6.
+
+    That takes the logarithm of the variation that a model explains, which can be negative. Such a
+    model is passed over, and the first is kept if none is left.
+    """
+    best, least = models[0], np.inf
+    for model in models if len(models) > 1 else ():
+        errors, p = residuals(centred, model), model.size
+        unexplained = size * _total(errors**2) / errors.size
+        explained = variation - unexplained
+        score = (size - p) * np.log(unexplained / (size - p)) + p * np.log(explained / p)
+        if score < least:
+            best, least = model, score
+    return best
 
 
-def is_stationary(coefficients: Floats) -> NDArray[np.bool_]:
-    """Whether every partial autocorrelation of each model lies strictly between -1 and 1."""
+def residuals(centred: Floats, coefficients: Floats) -> Floats:
+    """The one-step errors of a series, but for those that involve a missing value."""
+    order = len(coefficients)
+    terms = (a * centred[order - lag : -lag] for lag, a in enumerate(coefficients, start=1))
+    errors = centred[order:] - sum(terms)
+    return errors[~np.isnan(errors)]
+
+
+def mean_and_sd(errors: Floats) -> tuple[float, float]:
+    """Of a series' residuals, these are a chart's centre line and its sigma."""
+    total = _total(errors)
+    mean = total / errors.size
+    return mean, np.sqrt(max(_total(errors**2) - total * mean, 0) / (errors.size - 1))
+
+
+def _total(terms: Floats) -> float:
+    """Without the missing terms, and in order, so that every processor gives the same bits."""
+    return np.nancumsum(terms)[-1]
+
+
+def is_stationary(coefficients: Floats, bound: float = _UNIT_ROOT) -> NDArray[np.bool_]:
+    """Whether every partial autocorrelation of each model is smaller in size than `bound`."""
     stationary = np.ones(coefficients.shape[1:], dtype=bool)
     with np.errstate(all="ignore"):
         while len(coefficients):
             rest, partial = coefficients[:-1], coefficients[-1]
-            stationary &= abs(partial) < _UNIT_ROOT
+            stationary &= abs(partial) < bound
             coefficients = (rest + partial * rest[::-1]) / (1 - partial**2)
     return stationary
+
+
+def largest_root(coefficients: Floats) -> float:
+    """The slowest rate at which one model forgets."""
+    if coefficients.size < 2:
+        return float(np.abs(coefficients).sum())
+    return float(np.abs(np.roots(np.r_[1.0, -coefficients])).max())
+
+
+def damped(coefficients: Floats, modulus: float) -> Floats:
+    """One model, with its roots shrunk in proportion until none is beyond `modulus`."""
+    shrink = modulus / max(largest_root(coefficients), modulus)
+    return coefficients * shrink ** np.arange(1, coefficients.size + 1)
 
 
 def autocovariances(coefficients: Floats) -> Floats:

@@ -12,7 +12,7 @@ from replication.jit.cache import Shelf
 from replication.jit.compiled import kernel
 from replication.jit.interpreted import Interpreter, NeedsCompiling
 from replication.jit.sources import Sources
-from replication.models import _kalman, autoregression_kernels, smoothing
+from replication.models import _kalman, alternatives, smoothing
 from replication.runlength import _kernels, _reversible
 from replication.runlength.chain import as_chain
 
@@ -128,7 +128,7 @@ def kernel_calls():
     series[[20, 33]] = np.nan
     columns, weights = series.reshape(20, 3), np.array([[0.3, 0.7], [0.1, 0.2], [0.2, 0.4]])
     yield _kalman.arma_filter, series, np.array([0.5, 0.2, -0.4]), 2, _kalman.fresh_memory(2, 1)
-    yield autoregression_kernels.lag_products, columns, 3
+    yield alternatives.warping_distances, np.nan_to_num(columns), np.arange(24.0).reshape(3, 4, 2)
     yield smoothing.start, series[:24], 4, True, 1.0
     yield smoothing.smooth, series, weights, np.arange(7.0), True, 1.0
     yield smoothing.mean_losses, series[:20], columns[:, :2].copy(), 2.0

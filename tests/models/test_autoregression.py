@@ -10,7 +10,6 @@ from statsmodels.tsa.arima_process import arma_acf, arma_acovf
 
 from replication import AR
 from replication.models import yule_walker
-from replication.models.autoregression_kernels import lag_products, residual_sums
 
 ORDER_4 = (0.7, -0.9, 0.1, -0.2)
 seeds = st.integers(0, 2**32)
@@ -28,17 +27,17 @@ def residuals(x, coefficients):
     return np.convolve(x, np.r_[1, np.negative(coefficients)], "valid")
 
 
-def plain_estimate(x, absolute):
+def plain_estimate(x, adjusted):
     """Equations 3 to 6 of the paper, for one centred series."""
     n = len(x)
-    r = [n * (x[: n - i] @ x[i:]) / ((n - i) * (x @ x)) for i in range(5)]
+    r = [(x[: n - i] @ x[i:]) / (x @ x) * (n / (n - i) if adjusted else 1) for i in range(5)]
     best, least = [r[1]], math.inf
     for p in range(1, 5):
         a = np.linalg.solve(toeplitz(r[:p]), r[1 : p + 1])
         variance = np.mean(residuals(x, a) ** 2)
         explained = x @ x - n * variance
-        if explained > 0 or absolute:
-            bic = (n - p) * math.log(n * variance / (n - p)) + p * math.log(abs(explained) / p)
+        if explained > 0:
+            bic = (n - p) * math.log(n * variance / (n - p)) + p * math.log(explained / p)
             if bic < least:
                 best, least = a, bic
     return best
@@ -51,16 +50,17 @@ def test_a_given_order_agrees_with_statsmodels(order):
     assert AR.fit(series, order=order).coefficients == pytest.approx(expected, abs=1e-12)
 
 
-@pytest.mark.parametrize("absolute", [False, True])
 @pytest.mark.parametrize("process", [(), (0.9,), ORDER_4])
-def test_the_order_minimises_equation_6(process, absolute):
+def test_the_order_minimises_equation_6(process):
     series = yule_walker.stationary_series(process, 20, 100, np.random.default_rng(0))
-    centred = series - series.mean(axis=0)
-    found = yule_walker.estimate(centred, absolute=absolute)
-    assert len(set(found.order)) > 2
-    for x, coefficients, order in zip(centred.T, found.coefficients.T, found.order, strict=True):
-        assert coefficients[:order] == pytest.approx(plain_estimate(x, absolute), abs=1e-8)
-        assert not coefficients[order:].any()
+    orders = set()
+    for x in (series - series.mean(axis=0)).T:
+        expected = plain_estimate(x, adjusted=True)
+        if abs(np.roots(np.r_[1, np.negative(expected)])).max() >= 1:
+            expected = plain_estimate(x, adjusted=False)
+        assert yule_walker.estimate(x)[0] == pytest.approx(expected, abs=1e-8)
+        orders.add(len(expected))
+    assert len(orders) > 2
 
 
 @pytest.mark.parametrize("process", [(-0.9,), (0.7, -0.9), ORDER_4])
@@ -161,16 +161,11 @@ def test_simulated_series_are_stationary_from_their_first_value():
     np.testing.assert_allclose(np.cov(series), expected, atol=0.025 * expected[0, 0])
 
 
-def test_the_kernels_equal_their_plain_twins_across_gaps():
-    rng = np.random.default_rng(0)
-    series, coefficients = rng.standard_normal((30, 3)), rng.standard_normal((2, 3))
-    series[[4, 17], [0, 2]] = np.nan
-    sums, pairs = lag_products(series, 3)
-    for lag in range(4):
-        products = series[lag:] * series[: 30 - lag]
-        assert sums[lag] == pytest.approx(np.nansum(products, axis=0))
-        assert pairs[lag] == pytest.approx(np.isfinite(products).sum(axis=0))
-    skipped = np.array([2, 3, 5])
-    for i, found in enumerate(np.transpose(residual_sums(series, coefficients, skipped))):
-        z = residuals(series[:, i], coefficients[:, i])[skipped[i] - 2 :]
-        assert found == pytest.approx([np.isfinite(z).sum(), np.nansum(z), np.nansum(z**2)])
+def test_residuals_and_autocorrelations_leave_out_what_a_gap_touches():
+    x = np.random.default_rng(0).standard_normal(30)
+    x[[4, 17]] = np.nan
+    expected = residuals(x, (0.5, -0.2))
+    found = yule_walker.residuals(x, np.array([0.5, -0.2]))
+    assert found == pytest.approx(expected[~np.isnan(expected)])
+    correlations = [np.nanmean(x[lag:] * x[:-lag]) / np.nanmean(x**2) for lag in (1, 2)]
+    assert yule_walker.estimate(x, [2])[1] == pytest.approx(correlations)

@@ -11,7 +11,7 @@ from statsmodels.tsa.stattools import acf
 from replication import AR, SXWAM, XWAM, Chart, Cusum, Ewma, LikelihoodRatio, Shewhart, run_length
 from replication.models import alternatives as search
 from replication.models import yule_walker
-from replication.models.autoregression_kernels import warping_distances
+from replication.models.alternatives import warping_distances
 
 SERIES = AR(coefficients=(0.6, -0.4), sigma=2, mean=10).simulate(80, 3)
 TRAIN, NEW = SERIES[:40], SERIES[40:]
@@ -113,15 +113,16 @@ def test_sxwam_takes_the_nearest_models_by_equation_14():
 def test_rounding_does_not_choose_between_equally_near_models(monkeypatch):
     rng = np.random.default_rng(0)
     series = yule_walker.stationary_series((0.7, -0.9), 20, 3000, rng)
-    estimates = yule_walker.estimate(series - series.mean(axis=0), [2])
-    expected = search.nearest_in_bank(estimates)
+    estimates = [yule_walker.estimate(x - x.mean(), [2])[1] for x in series.T]
+    expected = [search.nearest_in_bank(correlations, 1) for correlations in estimates]
 
     def as_on_another_processor(models):
         return yule_walker.model_autocorrelations(models) + rng.normal(0, 1e-15, models.shape)
 
     monkeypatch.setattr(search, "model_autocorrelations", as_on_another_processor)
-    monkeypatch.setattr(search, "_bank_index", search._bank_index.__wrapped__)
-    np.testing.assert_array_equal(search.nearest_in_bank(estimates), expected)
+    monkeypatch.setattr(search, "_bank_index", cache(search._bank_index.__wrapped__))
+    found = [search.nearest_in_bank(correlations, 1) for correlations in estimates]
+    np.testing.assert_array_equal(found, expected)
 
 
 def test_an_average_that_is_not_stationary_is_damped():

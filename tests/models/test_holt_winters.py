@@ -10,6 +10,7 @@ from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 from replication import HoltWinters, RobustHoltWinters
 from replication.models import smoothing
+from replication.papers.croux import batches
 
 BOTH = pytest.mark.parametrize("kind", [HoltWinters, RobustHoltWinters])
 SEASON = np.array([3.0, -1.0, -4.0, 2.0])
@@ -80,10 +81,10 @@ def test_the_batch_kernels_equal_the_model(kind):
     series = np.array([wandering(80, seed) for seed in range(4)])
     robust = kind is RobustHoltWinters
     grid = np.array([[a / 10, b / 10, 0] for a in range(1, 10) for b in range(1, 10)]).T.copy()
-    weights, losses, memories = smoothing.fit_each(
+    weights, losses, memories = batches.fit_each(
         series[:, :50].copy(), 10, grid, robust, 2.0 if robust else np.inf, 1.0
     )
-    forecasts = smoothing.forecast_each(series[:, 50:].copy(), weights, memories, robust, 1.0)
+    forecasts = batches.forecast_each(series[:, 50:].copy(), weights, memories, robust, 1.0)
     for y, loss, batch in zip(series, losses, forecasts, strict=True):
         model = kind.fit(y[:50])
         assert model.sigma**2 == pytest.approx(loss * (CONSISTENCY if robust else 1))

@@ -13,7 +13,7 @@ from statsmodels.tsa.stattools import acf
 from replication import AR, SXWAM, XWAM
 from replication.models import alternatives as search
 from replication.models import yule_walker
-from replication.models.autoregression_kernels import warping_distances
+from replication.models.alternatives import warping_distances
 from replication.models.yule_walker import stationary_series
 from replication.papers.hryniewicz import (
     bank,
@@ -199,8 +199,8 @@ def test_a_long_template_is_warped_whole():
     x = samples[:, 0]
     sd = lfilter(polynomial(chart.estimated[:, 0]), [1], x)[chart.skipped[0] :].std(ddof=1)
     templates = search.draw_templates(search.FIRST_ORDER_MODELS, 100, 1, rng(1))
-    nearest, shares = search.nearest_templates((samples - x.mean()) / sd, templates, 5)
-    assert chart.alternative[0, 0] == pytest.approx(search.GRID[nearest[0]] @ shares[0])
+    nearest, shares = search.nearest_templates((x - x.mean()) / sd, templates, 5)
+    assert chart.alternative[0, 0] == pytest.approx(search.GRID[nearest] @ shares)
 
 
 def test_five_templates_sum_their_distances_and_average_six_sds():

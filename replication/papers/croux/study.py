@@ -12,6 +12,7 @@ from scipy.special import ndtri
 
 from replication.checks import Floats
 from replication.models import smoothing
+from replication.papers.croux.batches import fit_each, forecast_each
 from replication.papers.croux.variants import continuous_weights, errors_with_truncated_square
 from replication.simulation import in_chunks, random_stream
 
@@ -258,7 +259,7 @@ class _TrainedCharts:
         if self._truncates:
             return errors_with_truncated_square(values, weights, self._starts)
         values = np.ascontiguousarray(values)
-        return values - smoothing.forecast_each(values, weights, self._starts, self._clips, 1.0)
+        return values - forecast_each(values, weights, self._starts, self._clips, 1.0)
 
     def _search(self, series: Floats, by_tau: bool) -> Floats:
         grid, values = self._experiment.grid(), series[:, STARTUP:]
@@ -269,4 +270,4 @@ class _TrainedCharts:
         if self._truncates:
             scales = [error_scale(self._from_start(values, one[None]), by_tau) for one in grid.T]
             return grid.T[np.argmin(scales, axis=0)]
-        return smoothing.fit_each(series, STARTUP, grid, self._clips, cut, 1.0)[0]
+        return fit_each(series, STARTUP, grid, self._clips, cut, 1.0)[0]

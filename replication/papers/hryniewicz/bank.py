@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 
 from replication.checks import Floats
 from replication.models.alternatives import bank
-from replication.models.yule_walker import HIGHEST_ORDER, Integers, model_autocorrelations, padded
+from replication.models.base import Integers
+from replication.models.yule_walker import HIGHEST_ORDER, model_autocorrelations, padded
 from replication.papers.hryniewicz.readings import TIES, AveragingReading
 
 #: Distances this near are equal but for rounding, and a divisor this small is zero.

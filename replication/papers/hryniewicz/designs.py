@@ -5,11 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from replication.checks import Floats
-from replication.models.alternatives import FIRST_ORDER_MODELS, GRID, draw_templates
-from replication.models.autoregression_kernels import warping_distances
-from replication.models.yule_walker import HIGHEST_ORDER, Estimates, Integers
+from replication.models.alternatives import (
+    FIRST_ORDER_MODELS,
+    GRID,
+    draw_templates,
+    warping_distances,
+)
+from replication.models.base import Integers
+from replication.models.yule_walker import HIGHEST_ORDER
 from replication.papers.hryniewicz import bank
-from replication.papers.hryniewicz.fitting import Samples, estimate
+from replication.papers.hryniewicz.fitting import Estimates, Samples, estimate
 from replication.papers.hryniewicz.readings import AveragingReading
 
 MODELS_AVERAGED = 5

@@ -5,14 +5,23 @@ library, and like the paper, we keep a fit that is not stationary.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from replication.checks import Floats
-from replication.models.yule_walker import ORDERS, Estimates, Integers
+from replication.models.base import Integers
+from replication.models.yule_walker import ORDERS
 from replication.papers.hryniewicz import _fitting_kernels as kernels
 from replication.papers.hryniewicz._fitting_kernels import HEAD, LAGS, TAIL, TOTAL
+
+
+class Estimates(NamedTuple):
+    """The chosen model of each series, padded with zeros, and the autocorrelations behind it."""
+
+    coefficients: Floats
+    order: Integers
+    autocorrelations: Floats
 
 
 @dataclass(frozen=True)
