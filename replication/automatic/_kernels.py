@@ -1,11 +1,11 @@
-"""The forecaster's recursion. It is one module, as numba's cache misses a change in a callee's.
+"""The forecaster's recursion.
 
 Two filters run along the series. The *head* forecasts each new value. The *tail* follows some
 points behind and does all the learning, once it has seen whether a point was a spike or began a
 step. So an upset is signalled before it can be absorbed, and is never taken for the process.
 
-Values come in start-up units, in which the error SD is about 1. `s` is a STATE, `w` a WORK, and
-`bank` is the record of `candidates.TABLE`. A *factor* is a variance in error variances.
+Values come in start-up units, in which the error SD is about 1. `s` is a STATE and `w` a WORK.
+A *factor* is a variance in error variances.
 """
 
 import math
@@ -13,15 +13,23 @@ from typing import Any
 
 import numpy as np
 
+from replication.automatic import persistence, shape
 from replication.automatic.candidates import (
+    CENTRES,
     CONSTANT,
     COUNT,
     DYNAMIC,
     ECHO,
     FEATURES,
+    FREE,
+    FREE_COUNTS,
+    GAIN,
     LEVEL,
     MOST_FREE,
+    PRECISIONS,
+    PRIOR,
     TIME,
+    TRANSITION,
 )
 from replication.checks import Floats
 from replication.jit.compiled import kernel
@@ -93,6 +101,13 @@ STATE = np.dtype(
         ("trackers", "f8", _TRACKERS),
         ("spread_weights", "f8", _RULES),
         ("overall_variance", "f8"),  # with outliers pulled in, not left out
+        ("last_reading", "f8"),
+        ("times_repeated", "f8"),  # running; -1 before the first reading
+        ("shape_weights", "f8", shape.SHAPES),
+        ("histogram", "f8", shape.BINS),
+        ("histogram_total", "f8"),
+        ("correlation_weights", "f8", persistence.CORRELATIONS.size),
+        ("last_score", "f8"),
     ]
 )
 WORK = np.dtype(
@@ -129,7 +144,7 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @_part
-def _solve(s: Any, w: Any, bank: Any) -> None:
+def _solve(s: Any, w: Any) -> None:
     """Each candidate's posterior mean, by Cholesky's method, and their weighted average."""
     products, roots, each, solved = s.products, w.roots, w.each, w.solved
     for f in range(FEATURES):
@@ -141,14 +156,14 @@ def _solve(s: Any, w: Any, bank: Any) -> None:
         total += w.shares[m]
     for m in range(COUNT):
         w.shares[m] /= total
-        size = bank.size[m]
+        size = FREE_COUNTS[m]
         for i in range(size):
-            f = bank.free[m, i]
+            f = FREE[m, i]
             rest = products[f, FEATURES]
             for g in range(FEATURES):
-                rest -= products[f, g] * bank.centre[m, g]
+                rest -= products[f, g] * CENTRES[m, g]
             for j in range(i):
-                entry = products[f, bank.free[m, j]]
+                entry = products[f, FREE[m, j]]
                 for k in range(j):
                     entry -= roots[m, i, k] * roots[m, j, k]
                 roots[m, i, j] = entry * roots[m, j, j]
@@ -156,17 +171,17 @@ def _solve(s: Any, w: Any, bank: Any) -> None:
             pivot = products[f, f]
             for k in range(i):
                 pivot -= roots[m, i, k] ** 2
-            ridge = bank.precision[f] * (1.0 if f in (CONSTANT, TIME) else s.trackers[0])
+            ridge = PRECISIONS[f] * (1.0 if f in (CONSTANT, TIME) else s.trackers[0])
             # The diagonal holds reciprocals. The last term outweighs any rounding error.
             roots[m, i, i] = 1 / math.sqrt(max(pivot, 0.0) + ridge + 1e-13 * products[f, f])
             solved[i] = rest * roots[m, i, i]
         for f in range(FEATURES):
-            each[m, f] = bank.centre[m, f]
+            each[m, f] = CENTRES[m, f]
         for i in range(size - 1, -1, -1):
             for j in range(i + 1, size):
                 solved[i] -= roots[m, j, i] * solved[j]
             solved[i] *= roots[m, i, i]
-            each[m, bank.free[m, i]] += solved[i]
+            each[m, FREE[m, i]] += solved[i]
         for f in range(FEATURES):
             w.coefficients[f] += w.shares[m] * each[m, f]
 
@@ -200,7 +215,7 @@ def _expect(w: Any, season: Any, memory: Floats, time: float) -> tuple[float, fl
 
 
 @_part
-def _uncertainty(w: Any, bank: Any, season: Any, time: float) -> float:
+def _uncertainty(w: Any, season: Any, time: float) -> float:
     """The factor that estimation adds at the features in `row`: within candidates and between."""
     waves, covariance, _, echoes, direction = season
     phase, shared = int(time) % echoes.size, 0.0
@@ -218,8 +233,8 @@ def _uncertainty(w: Any, bank: Any, season: Any, time: float) -> float:
         mean, factor = 0.0, shared
         for f in range(FEATURES):
             mean += w.each[m, f] * w.row[f]
-        for i in range(bank.size[m]):
-            entry = w.row[bank.free[m, i]]
+        for i in range(FREE_COUNTS[m]):
+            entry = w.row[FREE[m, i]]
             for j in range(i):
                 entry -= w.roots[m, i, j] * w.solved[j]
             w.solved[i] = entry * w.roots[m, i, i]
@@ -233,7 +248,7 @@ def _uncertainty(w: Any, bank: Any, season: Any, time: float) -> float:
 
 
 @_part
-def _advance(w: Any, bank: Any, memory: Floats, value: float, mean: float, factor: float) -> None:
+def _advance(w: Any, memory: Floats, value: float, mean: float, factor: float) -> None:
     """Kalman's step past a value, or a NaN, after `_expect` has given its mean and factor."""
     moved, missing = w.moved, math.isnan(value)
     error = 0.0 if missing else value - mean
@@ -242,9 +257,9 @@ def _advance(w: Any, bank: Any, memory: Floats, value: float, mean: float, facto
     change = mean + error - memory[0, LEVEL]
     uncertainty = 0.0
     for f in range(DYNAMIC):
-        entry = bank.gain[f] * change
+        entry = GAIN[f] * change
         for g in range(DYNAMIC):
-            entry += bank.transition[f, g] * memory[0, g]
+            entry += TRANSITION[f, g] * memory[0, g]
         moved[0, f] = entry
         uncertainty += memory[1 + f, f]
     for f in range(DYNAMIC):
@@ -255,7 +270,7 @@ def _advance(w: Any, bank: Any, memory: Floats, value: float, mean: float, facto
     keep = 1.0 if missing or uncertainty > _KNOWN else 0.0
     for f in range(DYNAMIC):
         for g in range(DYNAMIC):
-            moved[1 + f, g] = bank.transition[f, g] + bank.gain[f] * (
+            moved[1 + f, g] = TRANSITION[f, g] + GAIN[f] * (
                 w.coefficients[g] if missing else -1.0 * (g == LEVEL)
             )
             if not missing:
@@ -270,7 +285,7 @@ def _advance(w: Any, bank: Any, memory: Floats, value: float, mean: float, facto
             memory[1 + f, g] = moved[0, g]
     for g in range(DYNAMIC):
         for f in range(DYNAMIC):
-            entry = bank.gain[f] * bank.gain[g] * missing
+            entry = GAIN[f] * GAIN[g] * missing
             for k in range(DYNAMIC):
                 entry += moved[1 + f, k] * memory[1 + k, g]
             # An explosive estimate must not overflow in a long gap.
@@ -305,7 +320,7 @@ def _normal_score(t: float, freedom: float) -> float:
 
 @_part
 def _watch(
-    s: Any, w: Any, bank: Any, season: Any, value: float, time: float, screening: bool
+    s: Any, w: Any, season: Any, value: float, time: float, screening: bool
 ) -> tuple[float, float, float]:
     """Move the head past a value. Returns its forecast, factor, and error over the factor's root.
 
@@ -313,7 +328,7 @@ def _watch(
     series went with it, it is put back, and that value is judged accordingly.
     """
     mean, factor = _expect(w, season, s.head, time)
-    added = _uncertainty(w, bank, season, time)
+    added = _uncertainty(w, season, time)
     forecast, stated = mean, factor + added
     if s.suspect_pending and not math.isnan(value):
         mean_with, factor_with = _expect(w, season, s.with_suspect, time)
@@ -321,23 +336,23 @@ def _watch(
         if gain / w.variance + math.log(stated / (factor_with + added)) > 0:
             _copy(s.with_suspect, s.head)
         mean, factor = _expect(w, season, s.head, time)
-        added = _uncertainty(w, bank, season, time)
+        added = _uncertainty(w, season, time)
         s.suspect_pending = 0.0
     error = (value - mean) / math.sqrt(factor + added)
     if screening and error**2 > SUSPECT**2 * w.variance:
         _copy(s.head, s.with_suspect)
-        _advance(w, bank, s.with_suspect, value, mean, factor)
+        _advance(w, s.with_suspect, value, mean, factor)
         s.suspect_pending, value = 1.0, math.nan
-    _advance(w, bank, s.head, value, mean, factor)
+    _advance(w, s.head, value, mean, factor)
     if s.suspect_pending and math.isnan(error):
         mean, factor = _expect(w, season, s.with_suspect, time)
-        _advance(w, bank, s.with_suspect, value, mean, factor)
+        _advance(w, s.with_suspect, value, mean, factor)
     return forecast, stated, error
 
 
 @_part
 def _look_ahead(
-    s: Any, w: Any, bank: Any, season: Any, skipped: int, step: float, sd: float, errors: Floats
+    s: Any, w: Any, season: Any, skipped: int, step: float, sd: float, errors: Floats
 ) -> None:
     """The waiting points' errors in `sd`s, with the first few left out or a step taken off."""
     _copy(s.tail, w.trial)
@@ -345,7 +360,7 @@ def _look_ahead(
         value = math.nan if j < skipped else s.waiting_values[j] - s.step_total - step
         mean, factor = _expect(w, season, w.trial, s.waiting_places[j])
         errors[j] = 0.0 if math.isnan(value) else (value - mean) / (sd * math.sqrt(factor))
-        _advance(w, bank, w.trial, value, mean, factor)
+        _advance(w, w.trial, value, mean, factor)
 
 
 @_part
@@ -356,12 +371,12 @@ def _deviance(error: float) -> float:
 
 
 @_part
-def _diagnose(s: Any, w: Any, bank: Any, season: Any, sd: float) -> tuple[bool, float, float]:
+def _diagnose(s: Any, w: Any, season: Any, sd: float) -> tuple[bool, float, float]:
     """Whether the oldest waiting point is a spike; or else any step there, and its variance."""
     count, plain, other = int(s.waiting), w.plain, w.other
     none = np.int64(0)
-    _look_ahead(s, w, bank, season, none, 0.0, sd, plain)
-    _look_ahead(s, w, bank, season, none, sd, sd, other)
+    _look_ahead(s, w, season, none, 0.0, sd, plain)
+    _look_ahead(s, w, season, none, sd, sd, other)
     least, readings = 0.0, 0
     for j in range(count):
         other[j] = plain[j] - other[j]  # the response to a step of one SD
@@ -392,7 +407,7 @@ def _diagnose(s: Any, w: Any, bank: Any, season: Any, sd: float) -> tuple[bool, 
     if abs(plain[0]) > SUSPECT:
         # A spike may be the first of a burst.
         for length in range(1, max(count, 2)):
-            _look_ahead(s, w, bank, season, length, 0.0, sd, other)
+            _look_ahead(s, w, season, length, 0.0, sd, other)
             cost = SPIKE_COST + BURST_COST * (length - 1)
             for j in range(count):
                 cost += _deviance(other[j])
@@ -434,7 +449,7 @@ def _learn_spread(s: Any, w: Any, error: float, share: float, trust: float, floo
 
 
 @_part
-def _learn_forecast(s: Any, w: Any, bank: Any, season: Any, value: float, factor: float) -> None:
+def _learn_forecast(s: Any, w: Any, season: Any, value: float, factor: float) -> None:
     """Reweigh the candidates by Bayes's rule, and add a row of this factor to the regressions."""
     _, covariance, loadings, _, direction = season
     change, total, row = value - w.season_mean, 0.0, w.row
@@ -445,9 +460,7 @@ def _learn_forecast(s: Any, w: Any, bank: Any, season: Any, value: float, factor
         s.candidate_weights[m] *= 1 / (min(misfit, 1e30) ** 6 * math.sqrt(spread))
         total += s.candidate_weights[m]
     for m in range(COUNT):
-        s.candidate_weights[m] = (1 - SWITCH) * s.candidate_weights[
-            m
-        ] / total + SWITCH * bank.prior[m]
+        s.candidate_weights[m] = (1 - SWITCH) * s.candidate_weights[m] / total + SWITCH * PRIOR[m]
     row[FEATURES] = change
     weight, keep = 1 / (factor + w.season_factor), 1 - 1 / MEMORY
     for f in range(FEATURES + 1):
@@ -479,21 +492,21 @@ def _is_unusual(s: Any, variance: float) -> bool:
 
 
 @_part
-def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
+def _settle(s: Any, w: Any, season: Any, floor: float) -> float:
     """Learn from the oldest point that has not been learnt from. Returns its score."""
     _, _, _, echoes, direction = season
     value, time = s.waiting_values[0] - s.step_total, s.waiting_places[0]
     learning, score = time >= s.learnt_until, math.nan
     _spread(s, w, np.int64(0))
     mean, factor = _expect(w, season, s.tail, time)
-    added = _uncertainty(w, bank, season, time)
+    added = _uncertainty(w, season, time)
     error = (value - mean) / math.sqrt(factor + added)
     large = error**2 > UNUSUAL * UNUSUAL * w.variance
     unusual = not math.isnan(value) and (large or _is_unusual(s, w.variance))
     step = 0.0
     if unusual:
         sd = math.sqrt(w.variance * (1 + added * s.waiting / 2) * (1 + 10 / w.freedom))
-        spike, step, variance = _diagnose(s, w, bank, season, sd)
+        spike, step, variance = _diagnose(s, w, season, sd)
         mean, factor = _expect(w, season, s.tail, time)
         value = math.nan if spike else value - step
         if step:
@@ -522,12 +535,12 @@ def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
     if not (math.isnan(value) or step):
         excess = max(1.0, error**2 / (CLIP**2 * w.variance))
         if learning:
-            _learn_forecast(s, w, bank, season, value, factor * excess * max(1.0, added - 9.0))
+            _learn_forecast(s, w, season, value, factor * excess * max(1.0, added - 9.0))
         if echoes.size > 1:
             phase = int(time) % echoes.size
             surprise = (value - mean) / excess + w.coefficients[ECHO] * echoes[phase]
             echoes[phase] += _ECHO_WEIGHT * (surprise - echoes[phase])
-    _advance(w, bank, s.tail, value, mean, factor)
+    _advance(w, s.tail, value, mean, factor)
     s.waiting -= 1
     for j in range(int(s.waiting)):
         s.waiting_values[j] = s.waiting_values[j + 1]
@@ -535,14 +548,14 @@ def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
         s.waiting_errors[j] = s.waiting_errors[j + 1]
     last = int(s.waiting)
     s.waiting_values[last] = s.waiting_places[last] = s.waiting_errors[last] = 0.0
-    _solve(s, w, bank)
+    _solve(s, w)
     if unusual:
         _copy(s.tail, s.head)
         s.suspect_pending = 0.0
         for j in range(int(s.waiting)):
             _spread(s, w, j)
             value = s.waiting_values[j] - s.step_total
-            s.waiting_errors[j] = _watch(s, w, bank, season, value, s.waiting_places[j], unusual)[2]
+            s.waiting_errors[j] = _watch(s, w, season, value, s.waiting_places[j], unusual)[2]
     return score
 
 
@@ -550,7 +563,6 @@ def _settle(s: Any, w: Any, bank: Any, season: Any, floor: float) -> float:
 def run(
     states: Any,
     works: Any,
-    banks: Any,
     season: Any,
     values: Floats,
     times: Floats,
@@ -564,8 +576,8 @@ def run(
     A `repeated` value only takes time. `floor` is the least variance. To SIMULATE, pass standard
     errors as values, and find the series in the row MEAN.
     """
-    s, w, bank = states[0], works[0], banks[0]
-    _solve(s, w, bank)
+    s, w = states[0], works[0]
+    _solve(s, w)
     if mode == SIMULATE:
         w.coefficients[LEVEL] = min(w.coefficients[LEVEL], 0.0)  # never explosive
     for t in range(values.size):
@@ -576,12 +588,12 @@ def run(
         if mode == SIMULATE or repeated[t]:
             mean, factor = _expect(w, season, s.head, time)
             out[MEAN, t] = mean + s.step_total
-            out[SD, t] = sd * math.sqrt(factor + _uncertainty(w, bank, season, time))
+            out[SD, t] = sd * math.sqrt(factor + _uncertainty(w, season, time))
             if mode == SIMULATE:
-                _advance(w, bank, s.head, mean + sd * value, mean, factor)
+                _advance(w, s.head, mean + sd * value, mean, factor)
                 out[MEAN, t] += sd * value
             continue
-        mean, factor, error = _watch(s, w, bank, season, value - s.step_total, time, mode == LEARN)
+        mean, factor, error = _watch(s, w, season, value - s.step_total, time, mode == LEARN)
         out[MEAN, t], out[SD, t] = mean + s.step_total, sd * math.sqrt(factor)
         out[SCORE, t] = _normal_score(error / sd, w.freedom)
         out[SIZE, t] = error / math.sqrt(max(s.overall_variance, w.variance))
@@ -593,5 +605,5 @@ def run(
             s.readings_seen += not math.isnan(value)
             seen = s.readings_seen
             if s.waiting > min(seen // 5, 2 + seen // POINTS_PER_DELAY, LONGEST_DELAY):
-                out[LEARNT, t] = _settle(s, w, bank, season, floor)
+                out[LEARNT, t] = _settle(s, w, season, floor)
     _spread(s, w, int(s.waiting))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from replication.checks import Floats
-from replication.models.base import Forecasts, Integers, Model
+from replication.models.base import Forecasts, Model
 
 GROWING_SPREAD = (
     "The spread grows with the level, so alarms will come too often as the level rises. "
@@ -22,16 +22,14 @@ _LEAST_RATIO = 1.5
 _LOG_GAIN, _LOG_GAIN_EACH = 4.0, 0.04
 
 
-def logarithms_fit_better(
-    plain: Forecasts[Model], fit_again: Callable[[Floats, Integers], Forecasts[Model]]
-) -> bool:
-    """`plain` forecasts the training series, and `fit_again` does so for another at its places."""
+def logarithms_fit_better(plain: Forecasts[Model], fit: Callable[..., Model]) -> bool:
+    """`plain` forecasts the training series, and `fit` gives a like model of another."""
     values = plain.values
     if plain.places is None or not 0 < _LEAST_RATIO * np.nanmin(values) < np.nanmax(values):
         return False
     logs = np.log(values)
     try:
-        logged = fit_again(logs, plain.places)
+        logged = fit(logs, places=plain.places).rewind().forecast_at(logs, plain.places)
     except ValueError:  # exact growth leaves the logarithms no errors
         return False
     gains = (_misfit(plain) - _misfit(logged) - logs)[~np.isnan(plain.standardized)][1:]

@@ -95,30 +95,17 @@ def _dynamics() -> tuple[np.ndarray, np.ndarray]:
 TRANSITION, GAIN = _dynamics()
 
 
-def _table() -> np.ndarray:
-    table = np.zeros(
-        1,
-        [
-            ("size", "i8", COUNT),
-            ("free", "i8", (COUNT, MOST_FREE)),
-            ("centre", "f8", (COUNT, FEATURES)),
-            ("prior", "f8", COUNT),
-            ("precision", "f8", FEATURES),
-            ("transition", "f8", (DYNAMIC, DYNAMIC)),
-            ("gain", "f8", DYNAMIC),
-        ],
-    )
-    row, families = table[0], [candidate.family for candidate in CANDIDATES]
-    for index, (_, family, free, centre) in enumerate(CANDIDATES):
-        row["size"][index] = len(free)
-        row["free"][index, : len(free)] = free
-        row["centre"][index, list(centre)] = list(centre.values())
-        row["prior"][index] = _FAMILY_PRIORS[family] / families.count(family)
-    row["prior"] /= math.fsum(_FAMILY_PRIORS.values())
-    row["precision"] = [1 / _PRIOR_VARIANCES.get(f, _USUAL_PRIOR_VARIANCE) for f in range(FEATURES)]
-    row["transition"], row["gain"] = TRANSITION, GAIN
-    return table
+def _tables() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    free, centres = np.zeros((COUNT, MOST_FREE), dtype=np.int64), np.zeros((COUNT, FEATURES))
+    prior, families = np.zeros(COUNT), [candidate.family for candidate in CANDIDATES]
+    for index, candidate in enumerate(CANDIDATES):
+        free[index, : len(candidate.free)] = candidate.free
+        centres[index, list(candidate.centre)] = list(candidate.centre.values())
+        prior[index] = _FAMILY_PRIORS[candidate.family] / families.count(candidate.family)
+    return free, centres, prior / math.fsum(_FAMILY_PRIORS.values())
 
 
-#: All of the above as one record, for the kernels.
-TABLE = _table()
+#: The candidates as arrays, a row each, for the kernels.
+FREE, CENTRES, PRIOR = _tables()
+FREE_COUNTS = np.array([len(candidate.free) for candidate in CANDIDATES])
+PRECISIONS = np.array([1 / _PRIOR_VARIANCES.get(f, _USUAL_PRIOR_VARIANCE) for f in range(FEATURES)])

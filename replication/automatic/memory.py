@@ -32,10 +32,6 @@ class Memory(NamedTuple):
 
     flat: Floats
     core: np.ndarray
-    #: The last reading, and how many times running it has repeated; -1 before the first.
-    repeat: Floats
-    shape: Floats
-    persistence: Floats
     covariance: Floats
     loadings: Floats
     echoes: Floats
@@ -47,31 +43,30 @@ class Memory(NamedTuple):
             raise ValueError(f"the harmonics {harmonics} belong to no period of {period}")
         width = sum(1 + (2 * order < period) for order in harmonics)
         columns = candidates.FEATURES + 1
-        plain = [kernels.STATE.itemsize // 8, 2, shape.STATE_SIZE, persistence.STATE_SIZE]
-        ends = np.cumsum([*plain, width**2, width * columns, period])
+        ends = np.cumsum([kernels.STATE.itemsize // 8, width**2, width * columns, period])
         flat = np.zeros(ends[-1]) if state is None else np.array(state, dtype=float)
         if flat.shape != (ends[-1],):
             raise ValueError("the model's state belongs to another model; fit again")
-        core, repeat, shapes, lagged, covariance, loadings, echoes = np.split(flat, ends[:-1])
+        core, covariance, loadings, echoes = np.split(flat, ends[:-1])
         core = core.view(kernels.STATE)
         # The kernel indexes by these.
         places = np.r_[core["waiting_places"][0], core["next_place"]]
         if not (0 <= core["waiting"][0] < kernels.WINDOW and np.abs(places).max() < _FARTHEST):
             raise ValueError("the model's state is not one that it could have reached; fit again")
         covariance, loadings = covariance.reshape(width, width), loadings.reshape(width, columns)
-        return cls(flat, core, repeat, shapes, lagged, covariance, loadings, echoes)
+        return cls(flat, core, covariance, loadings, echoes)
 
     @classmethod
     def fresh(cls, period: int, harmonics: Sequence[int]) -> Self:
         """Before anything has been learnt."""
         memory = cls.of(None, period, harmonics)
         core = memory.core[0]
-        core["candidate_weights"] = candidates.TABLE[0]["prior"]
+        core["candidate_weights"] = candidates.PRIOR
         core["spread_weights"] = kernels.SPREAD_PRIOR
         core["learnt_until"] = -_FARTHEST
         core["steady_freedom"] = core["trackers"] = core["overall_variance"] = 1.0
-        memory.shape[:] = shape.fresh_state()
-        memory.persistence[:] = persistence.fresh_state()
+        core["shape_weights"] = shape.tables()[3]
+        core["correlation_weights"] = persistence.PRIOR
         memory.covariance[:] = np.eye(len(memory.covariance))
         memory.forget_series(0.0)
         return memory
@@ -85,24 +80,17 @@ class Memory(NamedTuple):
         core = self.core[0]
         for name in ("next_place", "step_total", "recent_steps", "suspect_pending", "waiting"):
             core[name] = 0.0
-        for name in (*_WAITING, "head", "tail"):
+        for name in (*_WAITING, "head", "tail", "last_reading", "last_score"):
             core[name] = 0.0
         for name in ("head", "tail"):
             core[name][1 + candidates.LEVEL, candidates.LEVEL] = level_variance
-        self.repeat[:] = 0.0, -1
-        self.echoes[:] = self.persistence[-1] = 0.0
+        core["times_repeated"] = -1
+        self.echoes[:] = 0.0
 
     def parts(self) -> dict[str, np.ndarray]:
         """A view of each part that is saved. The number waiting is the length of their lists."""
         names = [name for name in kernels.STATE.names or () if name != "waiting"]
         return {name: self.core[name][0, ...] for name in names} | {
-            "last_reading": self.repeat[0, ...],
-            "times_repeated": self.repeat[1, ...],
-            "shape_weights": self.shape[: shape.SHAPES],
-            "histogram": self.shape[shape.SHAPES : -1],
-            "histogram_total": self.shape[-1, ...],
-            "correlation_weights": self.persistence[:-1],
-            "last_score": self.persistence[-1, ...],
             "season_covariance": self.covariance,
             "season_loadings": self.loadings,
             "season_echoes": self.echoes,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -14,9 +14,9 @@ from replication.automatic import candidates, persistence, shape
 from replication.automatic.advice import CHANGING_SPREAD, GROWING_SPREAD, logarithms_fit_better
 from replication.automatic.guarantee import stand_in_scores
 from replication.automatic.memory import Memory, from_parts, to_parts
-from replication.automatic.start import first_look
+from replication.automatic.start import first_look, spaced
 from replication.checks import Floats, as_series, as_training, check_count, check_number
-from replication.models.base import Forecasts, Integers, Model
+from replication.models.base import Forecasts, Integers, Model, count_present
 from replication.models.selection import choose_model
 from replication.shifts import MeanPath
 from replication.support.json_values import FloatOrNaN
@@ -152,17 +152,16 @@ class SelfStarting(Model):
             uncleaned: The series as it was recorded, if upsets have been taken out of `train`.
         """
         series = as_training(train, FEWEST_TO_TRAIN)
-        size = int(np.count_nonzero(~np.isnan(series)))
+        size = count_present(series)
         if period is not None and check_count("period", period, 1) > 1 and size < period + 10:
             raise ValueError(
                 f"the training series has {size} values and a period of {period} needs at least "
                 f"{period + 10}; train on more data"
             )
         places = np.arange(series.size) if places is None else places
-        spaced = np.full(places.max() + 1, np.nan)
-        present = ~np.isnan(series)
-        spaced[places[present]] = series[present]
-        settings, spikes = first_look(as_training(spaced, 3), period, likely_periods)
+        settings, spikes = first_look(
+            as_training(spaced(series, places), 3), period, likely_periods
+        )
         recorded = series if uncleaned is None else as_series(uncleaned)
         model = cls(
             sigma=settings["unit"],
@@ -186,8 +185,8 @@ class SelfStarting(Model):
         times = np.repeat(places - rows, lengths) + np.arange(padded.size)
         mode = kernels.LEARN if self.learning else kernels.FIXED
         (mean, sd, scores, learnt, sizes), memory, work = self._run(padded, times, mode)
-        scores = shape.normal_scores(scores, learnt, memory.shape)
-        persistence.decorrelate(scores, memory.persistence, bool(self.learning))
+        scores = shape.normal_scores(scores, learnt, memory.core)
+        persistence.decorrelate(scores, memory.core, bool(self.learning))
         scores = shape.with_gross_errors(scores, sizes)
         sigma = self.unit * math.sqrt(work["variance"])
         advanced = replace(self, sigma=sigma, state=memory.state)
@@ -240,7 +239,7 @@ class SelfStarting(Model):
     def review(self, training: Forecasts[Model]) -> tuple[str, list[str]]:
         seen = self._series_in_words()
         reason = f"it averages many models and goes on learning; training showed {seen}"
-        if logarithms_fit_better(training, self._fit_again):
+        if logarithms_fit_better(training, partial(type(self).fit, period=self.period)):
             return reason, [GROWING_SPREAD]
         return reason, [CHANGING_SPREAD] if self.spread_changes else []
 
@@ -249,13 +248,8 @@ class SelfStarting(Model):
     ) -> Floats:
         return stand_in_scores(size, runs, length, rng)
 
-    def _fit_again(self, values: Floats, places: Integers) -> Forecasts[Model]:
-        model = type(self).fit(values, period=self.period, places=places)
-        return model.rewind().forecast_at(values, places)
-
     def _series_in_words(self) -> str:
-        memory = self._memory()
-        core, support = memory.core[0], dict[str, float]()
+        core, support = self._memory().core[0], dict[str, float]()
         for candidate, weight in zip(candidates.CANDIDATES, core["candidate_weights"], strict=True):
             support[candidate.family] = support.get(candidate.family, 0.0) + weight
         family = max(support, key=support.__getitem__)
@@ -269,7 +263,7 @@ class SelfStarting(Model):
             traits.append("a spread that changes")
         if self.longest_repeat == 0:
             traits.append("readings that are held between changes")
-        errors = f"{shape.describe(memory.shape)} errors of SD {self.sigma:.4g}"
+        errors = f"{shape.describe(core['shape_weights'])} errors of SD {self.sigma:.4g}"
         if traits:
             return f"{family}, with {', '.join(traits)} and {errors}"
         return f"{family}, with {errors}"
@@ -291,10 +285,11 @@ class SelfStarting(Model):
         baseline = (
             self.origin + self.start_slope * time + np.array(self.profile)[time % self.period]
         )
-        last, count = memory.repeat
+        core = memory.core[0]
+        last, count = core["last_reading"], core["times_repeated"]
         counts = repeat_counts(values, last if count >= 0 else math.nan, int(count))
         if (present := np.flatnonzero(~np.isnan(values))).size:
-            memory.repeat[:] = values[present[-1]], counts[present[-1]]
+            core["last_reading"], core["times_repeated"] = values[present[-1]], counts[present[-1]]
         if mode != kernels.SIMULATE:
             # Beyond this a value is as gross as can be, and its powers would overflow.
             reach = 1e30 * self.unit
@@ -309,9 +304,7 @@ class SelfStarting(Model):
         )
         floor = max((self.resolution / self.unit) ** 2 / 12, 1e-8)
         out, held = np.full((5, values.size), np.nan), counts > self.longest_repeat
-        kernels.run(
-            memory.core, work, candidates.TABLE, season, values, 1.0 * time, held, mode, floor, out
-        )
+        kernels.run(memory.core, work, season, values, 1.0 * time, held, mode, floor, out)
         out[kernels.MEAN] = baseline + self.unit * out[kernels.MEAN]
         out[kernels.SD] *= self.unit
         return out, memory, work[0]

@@ -7,6 +7,7 @@ normal errors keep their full power, and any others are judged more and more by 
 
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -38,20 +39,14 @@ _LAW_NAMES = [
 #: Saved charts record each shape's weight under its name.
 NAMES = [*_LAW_NAMES, *(f"near {name}" for name in _LAW_NAMES)]
 _LAWS, SHAPES = len(_LAW_NAMES), len(NAMES)
-#: The state is the weight of each shape, the count in each bin, and their total.
-STATE_SIZE = SHAPES + BINS + 1
 
 
-def fresh_state() -> Floats:
-    return np.r_[tables()[3], np.zeros(BINS + 1)]
-
-
-def normal_scores(scores: Floats, learnt: Floats, state: Floats) -> Floats:
-    """Correct `scores` for the shape, learning from each of `learnt` in turn into `state`."""
+def normal_scores(scores: Floats, learnt: Floats, states: Any) -> Floats:
+    """Correct `scores` for the shape, learning from each of `learnt` in turn into the state."""
     from scipy.special import ndtri
 
     areas = np.empty(scores.size)
-    _tail_areas(scores, learnt, state, *tables(), areas)
+    _tail_areas(scores, learnt, states, *tables(), areas)
     return -ndtri(np.abs(areas)) * np.sign(areas) / CAUTION
 
 
@@ -62,9 +57,9 @@ def with_gross_errors(scores: Floats, sizes: Floats) -> Floats:
     return np.where((gross > 0.5) & (least > np.abs(scores)), least * np.sign(sizes), scores)
 
 
-def describe(state: Floats) -> str:
+def describe(shape_weights: Floats) -> str:
     """The likeliest kind of shape, in a word or two."""
-    weights = state[:SHAPES].reshape(2, _LAWS)
+    weights = shape_weights.reshape(2, _LAWS)
     laws, heavy = weights.sum(axis=0), 1 + len(_T_FREEDOMS)
     kinds = {
         "normal": weights[0, 0],
@@ -118,7 +113,7 @@ def _steady_sd(errors: Floats) -> float:
 def _tail_areas(
     scores: Floats,
     learnt: Floats,
-    state: Floats,
+    states: Any,
     beyond: Floats,
     chances: Floats,
     worth: Floats,
@@ -126,7 +121,8 @@ def _tail_areas(
     areas: Floats,
 ) -> None:
     """The predictive area beyond each score, away from 0, with the sign of the score."""
-    total = SHAPES + BINS
+    s = states[0]
+    weights, counts = s.shape_weights, s.histogram
     for t in range(scores.size):
         score = scores[t]
         areas[t] = score
@@ -137,18 +133,18 @@ def _tail_areas(
             edge = place + 1
             further = 0.0
             for other in range(1, _HALF - ring):
-                further += state[SHAPES + place + side * other]
+                further += counts[place + side * other]
             inner = outer = 1e-300
             each = 0.0
             for k in range(SHAPES):
-                share = state[k] / (worth[k] + state[total])
+                share = weights[k] / (worth[k] + s.histogram_total)
                 inner += share * worth[k] * beyond[k, edge]
                 outer += share * worth[k] * beyond[k, edge + side]
                 each += share
             low, high = EDGES[_HALF + ring], EDGES[_HALF + ring + 1]
             along = (abs(score) - low) / (high - low) if ring < _HALF - 1 else 0.0
             # Across a bin the laws' tails fall geometrically, and its count is spread evenly.
-            counted = each * (further + (1 - along) * state[SHAPES + place])
+            counted = each * (further + (1 - along) * counts[place])
             areas[t] = side * min(inner * (outer / inner) ** along + counted, 0.999)
         score = learnt[t]
         if not math.isnan(score):
@@ -156,12 +152,12 @@ def _tail_areas(
             place = _HALF + ring if score > 0 else _HALF - 1 - ring
             evidence = 0.0
             for k in range(SHAPES):
-                expected = worth[k] * chances[k, place] + state[SHAPES + place]
-                state[k] *= expected / (worth[k] + state[total])
-                evidence += state[k]
+                expected = worth[k] * chances[k, place] + counts[place]
+                weights[k] *= expected / (worth[k] + s.histogram_total)
+                evidence += weights[k]
             for k in range(SHAPES):
-                state[k] = (1 - _SWITCH) * state[k] / evidence + _SWITCH * prior[k]
-            for k in range(SHAPES, total + 1):
-                state[k] *= 1 - 1 / _MEMORY
-            state[SHAPES + place] += 1
-            state[total] += 1
+                weights[k] = (1 - _SWITCH) * weights[k] / evidence + _SWITCH * prior[k]
+            for k in range(BINS):
+                counts[k] *= 1 - 1 / _MEMORY
+            counts[place] += 1
+            s.histogram_total = s.histogram_total * (1 - 1 / _MEMORY) + 1

@@ -15,6 +15,13 @@ from replication.support.season import FEWEST_FOR_A_SEASON, LONGEST_LOOK, Season
 _NAIVE = 20
 
 
+def spaced(values: Floats, places: np.ndarray) -> Floats:
+    """The values at their places in time, with NaN at the others."""
+    series, present = np.full(places.max(initial=-1) + 1, np.nan), ~np.isnan(values)
+    series[places[present]] = values[present]
+    return series
+
+
 def first_look(
     series: Floats, period: int | None, likely: Sequence[int]
 ) -> tuple[dict[str, Any], np.ndarray]:
@@ -24,8 +31,7 @@ def first_look(
     repeated = repeat_counts(series) > longest_repeat
     length = max(LONGEST_LOOK, 3 * max([period or 1, *likely]))
     fresh = np.flatnonzero(~np.isnan(series) & ~repeated)[:length]
-    sample = np.full(fresh[-1] + 1, np.nan)
-    sample[fresh] = series[fresh] - series[first]
+    sample = spaced(series[fresh] - series[first], fresh)
 
     season = Season()
     # The changes of a two-valued series only alternate, which leaves no noise to judge a season by.

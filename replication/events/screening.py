@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replication.automatic.start import first_look
+from replication.automatic.start import first_look, spaced
 from replication.checks import Floats, as_training
 from replication.events.event import STEP, Event
 from replication.events.search import FEWEST_TO_SEARCH, search
@@ -41,11 +41,9 @@ def screen(
     season: tuple[float, ...] = ()
     # An upset can hide or bend a season, so the season is found again without the upsets.
     for _ in range(2):
-        spaced = np.full(places.max() + 1, np.nan)
-        present = ~np.isnan(screening.cleaned)
-        spaced[places[present]] = screening.cleaned[present]
         try:
-            look = first_look(as_training(spaced, FEWEST_TO_SEARCH), period, likely)[0]
+            sample = as_training(spaced(screening.cleaned, places), FEWEST_TO_SEARCH)
+            look = first_look(sample, period, likely)[0]
         except ValueError:  # too few values, or no noise against which to judge them
             break
         if look["profile"] == season:

@@ -5,6 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from replication.automatic.start import spaced
 from replication.checks import Floats
 from replication.events.event import BURST, SPIKE, STEP, Event
 from replication.events.noise import LONGEST, Fit
@@ -71,11 +72,10 @@ def _search_unbroken(values: Floats, times: np.ndarray, cost: float, floor: floa
             places = np.arange(rows.size)
         else:
             rows, places = rows[:within], places[:within]
-        spaced = np.full(places[-1] + 1, np.nan)
-        spaced[places] = values[rows]
-        clock = np.interp(np.arange(spaced.size), places, times[rows] - times[first])
+        stretch = spaced(values[rows], places)
+        clock = np.interp(np.arange(stretch.size), places, times[rows] - times[first])
         stop = values.size if rows[-1] == values.size - 1 else rows[-1] + 1 - _MARGIN
-        for (is_step, place), size, error in _search_stretch(spaced, clock, cost, floor):
+        for (is_step, place), size, error in _search_stretch(stretch, clock, cost, floor):
             row = int(rows[np.searchsorted(places, place)])
             # A step that the last stretch placed just beyond its share may be placed earlier now.
             if judged - is_step * _MARGIN // 2 <= row < stop:

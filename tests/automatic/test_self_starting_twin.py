@@ -8,9 +8,12 @@ from scipy.signal import lfilter
 
 from replication.automatic import _kernels as kernels
 from replication.automatic import candidates, persistence, shape
+from replication.automatic.memory import Memory
 from replication.automatic.model import SelfStarting
 
-BANK = candidates.TABLE[0]
+
+def fresh_state():
+    return Memory.fresh(1, ()).core
 
 
 def features(y):
@@ -31,18 +34,18 @@ def twin(y):
     """Forecasts and SDs with no season, gap or upset, solving every regression anew."""
     x = features(y)
     change, row_weights = y - x[:, 0], np.zeros(y.size)
-    weights, rules = BANK["prior"].copy(), kernels.SPREAD_PRIOR.copy()
+    weights, rules = candidates.PRIOR.copy(), kernels.SPREAD_PRIOR.copy()
     trackers, count, rates = np.ones(4), 1.0, np.array([0, 0.02, 0.08, 0.25])
     learnt, head_errors, out = 0, [], []
 
     def predict(t, variance):
         means, factors = [], []
-        for candidate, centre in zip(candidates.CANDIDATES, BANK["centre"], strict=True):
+        for candidate, centre in zip(candidates.CANDIDATES, candidates.CENTRES, strict=True):
             free = list(candidate.free)
             scale = [1 if f >= candidates.CONSTANT and f != 12 else trackers[0] for f in free]
             weighted = x[:, free].T * row_weights
             inverse = np.linalg.inv(
-                weighted @ x[:, free] + np.diag(BANK["precision"][free] * scale)
+                weighted @ x[:, free] + np.diag(candidates.PRECISIONS[free] * scale)
             )
             means.append(x[t] @ centre + x[t, free] @ inverse @ weighted @ (change - x @ centre))
             factors.append(x[t, free] @ inverse @ x[t, free])
@@ -73,7 +76,7 @@ def twin(y):
             count += factor**-2
             trackers = trackers + np.maximum(rates, 1 / count) * (error**2 - trackers) / factor**2
             density = stats.t.pdf(change[learnt], 11, means, np.sqrt(factors * variance * 9 / 11))
-            weights = reweigh(weights, density, BANK["prior"])
+            weights = reweigh(weights, density, candidates.PRIOR)
             row_weights *= 1 - 1 / kernels.MEMORY
             row_weights[learnt] = 1
             learnt += 1
@@ -116,7 +119,7 @@ def test_the_normal_score_has_the_tail_area_of_t(freedom):
 
 def test_the_shape_is_the_posterior_predictive_of_its_dirichlet_mixture():
     learnt = np.random.default_rng(7).standard_t(4, 60)
-    state = shape.fresh_state()
+    state = fresh_state()
     shape.normal_scores(learnt, learnt, state)
     beyond, chances, worth, weights = shape.tables()
     counts = np.zeros(shape.BINS)
@@ -134,7 +137,7 @@ def test_the_shape_is_the_posterior_predictive_of_its_dirichlet_mixture():
 @pytest.mark.parametrize("law", [stats.norm(), stats.t(3), stats.expon(), stats.uniform()])
 def test_any_shape_comes_to_give_normal_scores(law):
     errors = (law.rvs(40_000, random_state=8) - law.mean()) / law.std()
-    scores = shape.normal_scores(errors, errors, shape.fresh_state())[2000:]
+    scores = shape.normal_scores(errors, errors, fresh_state())[2000:]
     for tail in (scores > 2, scores < -2):
         assert tail.mean() < 1.2 * stats.norm.sf(2)
     assert 0.9 < scores.std() < 1.02  # the bins blur a sharp edge, which shrinks its scores
@@ -144,5 +147,5 @@ def test_any_shape_comes_to_give_normal_scores(law):
 def test_correlated_scores_are_replaced_by_their_innovations(rho):
     innovations = np.sqrt(1 - rho**2) * np.random.default_rng(9).standard_normal(2000)
     scores = lfilter([1], [1, -rho], innovations)
-    persistence.decorrelate(scores, persistence.fresh_state(), True)
+    persistence.decorrelate(scores, fresh_state(), True)
     assert np.median(np.abs(scores - innovations)[500:]) < 0.01

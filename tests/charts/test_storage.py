@@ -141,9 +141,7 @@ def test_a_candidate_that_is_new_since_the_save_starts_at_its_prior(tmp_path):
     today = saved_again(tmp_path / "chart.json", tmp_path)["model"]["state"]["candidate_weights"]
     first, new, *_ = (candidate.name for candidate in candidates.CANDIDATES)
     assert sum(today.values()) == pytest.approx(1)
-    assert today[new] / today[first] == pytest.approx(
-        candidates.TABLE[0]["prior"][1] / weights[first]
-    )
+    assert today[new] / today[first] == pytest.approx(candidates.PRIOR[1] / weights[first])
 
 
 REMOVED = object()
