@@ -3,6 +3,7 @@
 import os
 import warnings
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from replication.charts.diagnostics import ChartWarning
 from replication.charts.result import Monitoring
 from replication.charts.storage import load_chart, save_chart
 from replication.checks import Floats, as_series, check_count
-from replication.events.evidence import Evidence
+from replication.events.diagnosis import diagnose
 from replication.events.stuck import Repeats, stuck_since
 from replication.models.base import Forecasts, Model
 from replication.schemes import Scan, Scheme
@@ -184,9 +185,9 @@ def watch(
     """Judge each reading by those before it. The readings are on the model's scale."""
     stuck, repeats = stuck_since(readings, chart.repeats)
     following, forecasts, scan = advance(replace(chart, repeats=repeats), readings, index)
-    evidence = Evidence(chart.model, forecasts, scan.alarms, stuck)
+    events = partial(diagnose, chart.model, chart.scheme, forecasts, scan.alarms, stuck)
     return Monitoring(
-        following, index, column, forecasts, scan.statistic, scan.alarms, evidence, reason
+        following, index, column, forecasts, scan.statistic, scan.alarms, events, reason
     )
 
 

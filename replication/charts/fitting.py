@@ -4,15 +4,14 @@ import inspect
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from replication.charts import diagnostics
 from replication.charts.catalogue import FROZEN_CHOICE, MODEL_NAMES, MODELS
 from replication.checks import Floats
-from replication.models.base import Forecasts, Integers, Model
+from replication.models.base import Model, count_present
 from replication.models.selection import choose_model, with_season
-from replication.support.time_axis import Calendar
+from replication.support.time_axis import Calendar, Timing
 
 
 class FitOptions(NamedTuple):
@@ -54,18 +53,16 @@ def fit_model(
     model: str | type[Model], training: Floats, index: pd.Index, options: FitOptions
 ) -> Fitted:
     """Fit the model of this name or class to values that `index` labels."""
-    calendar, places = _places(index)
-    likely = calendar.likely_periods() if calendar else []
+    timing = Timing.of(index)
     if model != FROZEN_CHOICE:
-        fitted = _fit(model, training, options, places, likely)
-        return _reviewed(fitted, training, calendar, places, options.guaranteed)
+        return _reviewed(_fit(model, training, timing, options), training, timing, options)
     if options.order is not None:
         raise ValueError(_no_order(FROZEN_CHOICE))
-    fitted, reason = choose_model(training, options.period, likely)
-    faults = _reviewed(fitted, training, calendar, places, options.guaranteed).faults
+    chosen, reason = choose_model(training, options.period, timing.likely_periods)
+    faults = _reviewed(chosen, training, timing, options).faults
     if options.guaranteed:
         faults.append(diagnostics.FROZEN_GUARANTEE)
-    return Fitted(fitted, reason, faults, None)
+    return Fitted(chosen, reason, faults, None)
 
 
 def take_fitted(
@@ -76,11 +73,9 @@ def take_fitted(
         raise ValueError("a fitted model has its order and period; pass its class to fit it anew")
     reason = "it was given"
     if train:
-        calendar, places = _places(index[:train])
-        model = model.rewind().forecast_at(readings[:train], places).model
-        return _reviewed(model, readings[:train], calendar, places, options.guaranteed)._replace(
-            reason=reason
-        )
+        timing = Timing.of(index[:train])
+        model = model.rewind().forecast_at(readings[:train], timing.places).model
+        return _reviewed(model, readings[:train], timing, options)._replace(reason=reason)
     # A model that has just read this very series is not to take it for what comes next.
     if model.state and model.rewind().forecast(readings).model.state == model.state:
         model = model.rewind()
@@ -93,26 +88,15 @@ def _class_of(model: str | type[Model]) -> Any:
     return MODELS[model].load() if isinstance(model, str) else model
 
 
-def _places(index: pd.Index) -> tuple[Calendar | None, Integers]:
-    if (calendar := Calendar.of(index)) is None:
-        return None, np.arange(len(index))
-    return calendar, calendar.place(index, 0)[0]
-
-
 def _no_order(name: str) -> str:
     return f"the model {name} takes no order; an order needs a model that takes one: ar or arima"
 
 
-def _fit(
-    model: str | type[Model],
-    training: Floats,
-    options: FitOptions,
-    places: Integers,
-    likely: Sequence[int],
-) -> Model:
+def _fit(model: str | type[Model], training: Floats, timing: Timing, options: FitOptions) -> Model:
     """Give `fit` what it has an argument for, and refuse a setting that it would ignore."""
     name, fit = model if isinstance(model, str) else model.__name__, _class_of(model).fit
     accepted = inspect.signature(fit).parameters
+    _, places, likely = timing
     known = {"places": places, "likely_periods": likely, "uncleaned": options.uncleaned}
     given: dict[str, Any] = {key: value for key, value in known.items() if key in accepted}
     if options.order is not None:
@@ -135,16 +119,14 @@ def _fit(
     return with_season(fitted, training, likely) if options.period is None else fitted
 
 
-def _reviewed(
-    model: Model, training: Floats, calendar: Calendar | None, places: Integers, guaranteed: bool
-) -> Fitted:
-    forecasts: Forecasts[Model] = model.rewind().forecast_at(training, places)
+def _reviewed(model: Model, training: Floats, timing: Timing, options: FitOptions) -> Fitted:
+    forecasts = model.rewind().forecast_at(training, timing.places)
     errors = forecasts.standardized
-    judged = int(np.sum(~np.isnan(errors)))
+    judged = count_present(errors)
     if model.learns:
         faults = [
             diagnostics.correlation_fault(errors, learns=True),
-            diagnostics.few_values_fault(int(np.sum(~np.isnan(training))), judged),
+            diagnostics.few_values_fault(count_present(training), judged),
         ]
     elif not judged:
         raise ValueError(
@@ -156,8 +138,8 @@ def _reviewed(
             diagnostics.bias_fault(errors),
             diagnostics.correlation_fault(errors),
             diagnostics.normality_fault(errors, model),
-            None if guaranteed else diagnostics.short_training_fault(model.training_size),
+            None if options.guaranteed else diagnostics.short_training_fault(model.training_size),
         ]
     reason, own = model.review(forecasts)
-    keeps_time = model.next_place is not None
-    return Fitted(model, reason, [*filter(None, faults), *own], calendar if keeps_time else None)
+    calendar = None if model.next_place is None else timing.calendar
+    return Fitted(model, reason, [*filter(None, faults), *own], calendar)

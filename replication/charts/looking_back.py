@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,15 @@ from replication.charts.fitting import FitOptions, Fitted, fit_model
 from replication.charts.result import Monitoring
 from replication.charts.wording import labeller
 from replication.checks import Floats, check_number
+from replication.events.diagnosis import diagnose
 from replication.events.event import SPIKE, STEP, STUCK, Event
-from replication.events.evidence import Evidence
 from replication.events.screening import Screening, screen
 from replication.events.stuck import stuck_anywhere
 from replication.events.wording import Label, foremost, headline
 from replication.models.base import Forecasts, Model
 from replication.schemes import SIDES
 from replication.support.robust import GROSS_OUTLIER
-from replication.support.time_axis import Calendar, as_dates
+from replication.support.time_axis import Timing, as_dates
 
 Flags = NDArray[np.bool_]
 
@@ -34,15 +35,6 @@ _LONGEST_TRAINING, _FALSE_FINDS = 5000, 0.06
 _LONGEST_FIT = 2000
 
 
-def screened(values: Floats, index: pd.Index, period: int | None, rate: float) -> Screening:
-    """`screen`, with the places and the likely periods that the index shows."""
-    if not values.size:
-        return Screening([], values, values)
-    if (calendar := Calendar.of(index)) is None:
-        return screen(values, np.arange(values.size), period, (), rate)
-    return screen(values, calendar.place(index, 0)[0], period, calendar.likely_periods(), rate)
-
-
 def fit_around_events(
     model: str | type[Model], readings: Floats, index: pd.Index, options: FitOptions, arl0: float
 ) -> tuple[Fitted, Screening]:
@@ -51,7 +43,8 @@ def fit_around_events(
     The model forgets, so one that had learnt the end of a long series would misjudge its start.
     """
     rate = _SEARCH_SHARE / check_number("arl0", arl0, 1, ends="(]")
-    screening = screened(readings, index, options.period, rate)
+    _, places, likely = Timing.of(index)
+    screening = screen(readings, places, options.period, likely, rate)
     counts = np.cumsum(~np.isnan(screening.cleaned))
     rows = int(np.searchsorted(counts, max(_LONGEST_FIT, 3 * screening.period), side="right"))
     if screening.settled and screening.period == 1:
@@ -70,18 +63,16 @@ def look_back(
 ) -> Monitoring[Chart]:
     """Judge the series that the chart's model was fitted to, or to its `screening`."""
     # A stuck run is judged by the whole series, and not only by what came before it.
-    stuck, repeats = stuck_anywhere(readings)
+    found, repeats = stuck_anywhere(readings)
     start = replace(chart, model=chart.model.rewind(), repeats=repeats)
-    if screening is None:
-        following, forecasts, scan = advance(start, readings, index)
-        alarms, evidence = scan.alarms, Evidence(start.model, forecasts, scan.alarms, stuck)
-    else:
-        following, made, scan = advance(start, screening.cleaned, index)
+    following, made, scan = advance(start, screening.cleaned if screening else readings, index)
+    forecasts, alarms, of_scheme = made, scan.alarms, scan.alarms
+    if screening:
         side = SIDES[chart.scheme.sided]
         forecasts, alarms, of_scheme = _with_upsets(made, scan.alarms, readings, screening, side)
         found = [one for one in screening.events if one.kind == STUCK or side * one.size >= 0]
-        evidence = Evidence(start.model, made, of_scheme, found)
-    return Monitoring(following, index, column, forecasts, scan.statistic, alarms, evidence, reason)
+    events = partial(diagnose, start.model, chart.scheme, made, of_scheme, found)
+    return Monitoring(following, index, column, forecasts, scan.statistic, alarms, events, reason)
 
 
 def _with_upsets(
@@ -133,7 +124,8 @@ def training_warning(
 ) -> EventWarning | None:
     """A warning if a training period, or the `whole` series, holds a clear event."""
     rows = np.arange(training.size)[-_LONGEST_TRAINING:]
-    found = screened(training[rows], index[rows], period, _FALSE_FINDS / rows.size).events
+    _, places, likely = Timing.of(index[rows])
+    found = screen(training[rows], places, period, likely, _FALSE_FINDS / rows.size).events
     # A mild spike does a fit little harm.
     found = [
         one for one in found if one.kind != SPIKE or abs(one.size) > GROSS_OUTLIER * one.size_se

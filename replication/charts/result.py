@@ -1,5 +1,6 @@
 """What a chart saw."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
@@ -17,7 +18,6 @@ from replication.charts.wording import (
 from replication.checks import Floats
 from replication.events import wording
 from replication.events.event import STUCK, Event, as_frame
-from replication.events.evidence import Evidence
 from replication.events.stuck import rows_of
 from replication.models.base import Forecasts, Model
 from replication.schemes import Scheme, Shewhart
@@ -70,7 +70,8 @@ class Monitoring(Generic[Chart_co]):
     _forecasts: Forecasts[Model]
     _statistic: Floats
     _signals: NDArray[np.bool_]
-    _evidence: Evidence
+    #: Naming the events takes time, so it waits until they are asked for.
+    _diagnose: Callable[[], list[Event]]
     #: Why this model was chosen, if `replication.monitor` chose it.
     reason: str = ""
 
@@ -157,7 +158,8 @@ class Monitoring(Generic[Chart_co]):
                 self.event_list, label, chart.log, _MOST_LISTED, "`events` has them all"
             ),
             f"Model:  {model_in_words(chart.model)}",
-            *([f"Why:    {self._why}"] if self._why else []),
+            # The reason for a model that learns says no more than its description does.
+            *([f"Why:    {self.reason}"] if self.reason and not chart.model.learns else []),
             f"Scheme: {describe(chart.scheme)}",
             f"Points: {'; '.join([points, *self.passed_over(label)])}",
             f"Result: {counted(len(alarms), 'alarm')}{where}",
@@ -167,17 +169,12 @@ class Monitoring(Generic[Chart_co]):
     @cached_property
     def event_list(self) -> list[Event]:
         """The events as named tuples, with positions counted from 0 in place of labels."""
-        return self._evidence.events(self.chart.scheme)
+        return self._diagnose()
 
     @property
     def has_stuck_sensor(self) -> bool:
         """Whether one of the events is a stuck sensor, which raises no alarm."""
         return any(event.kind == STUCK for event in self.event_list)
-
-    @property
-    def _why(self) -> str:
-        """The reason, if it says more than the model's own description."""
-        return "" if self.chart.model.learns else self.reason
 
     @property
     def is_unjudged(self) -> NDArray[np.bool_]:

@@ -1,17 +1,18 @@
 """Group a chart's alarms into events, and say what each was."""
 
 import math
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from replication.checks import Floats
-from replication.events.event import Event
+from replication.events.event import SPREAD, Event
+from replication.events.stuck import rows_of
 from replication.events.window import Upset, Window
 from replication.models.base import Forecasts, Integers, Model
-from replication.models.holt_winters import HoltWinters, RobustHoltWinters
 from replication.models.ima import IMA
+from replication.schemes import Scheme, Spread
 from replication.shifts import MeanPath
 
 #: An alarm is explained from this many readings before it, and after it: enough to hold the start
@@ -27,9 +28,56 @@ _LONGEST_GAP = 5
 _RECENT = 3
 # The response of an IMA takes about 1 / lambda points to fade, so a smaller lambda is slow.
 _LEAST_LAMBDA = 1e-3
+# An error of exactly zero has no logarithm.
+_LEAST_SQUARE = 1e-12
 
 
 def diagnose(
+    model: Model,
+    scheme: Scheme,
+    forecasts: Forecasts[Model],
+    alarms: NDArray[np.bool_],
+    found: list[Event],
+) -> list[Event]:
+    """All the events, in order of their start. `model` is as it was before the first point.
+
+    Those in `found` needed no scheme: stuck runs, and the events of a look back.
+    """
+    stuck = rows_of(found, alarms.size)
+    if not (alarms := alarms & ~stuck).any():
+        return sorted(found)
+    if isinstance(scheme, Spread):
+        return sorted(found + _spread_changes(forecasts, alarms))
+    return sorted(found + _level_changes(model, forecasts, alarms, stuck))
+
+
+def _spread_changes(forecasts: Forecasts[Model], alarms: NDArray[np.bool_]) -> list[Event]:
+    """One event for each change of the error SD, from the start that makes it likeliest."""
+    rows = np.flatnonzero(~np.isnan(forecasts.standardized))
+    squares = np.maximum(forecasts.standardized[rows] ** 2, _LEAST_SQUARE)
+    events: list[Event] = []
+    since, ratio = 0, 1.0
+    for alarm in np.flatnonzero(alarms[rows]).tolist():
+        between = squares[since : alarm + 1].mean()
+        # The last change goes on if its variance fits the errors since better than the model's.
+        if math.log(ratio) + between / ratio < between:
+            events[-1] = events[-1]._replace(end=alarm)
+        else:
+            first = max(alarm - BEFORE, since)
+            counts = np.arange(alarm + 1 - first, 0, -1)
+            means = squares[first : alarm + 1][::-1].cumsum()[::-1] / counts
+            start = first + int(np.argmax(counts * (means - 1 - np.log(means))))
+            after = rows[start : alarm + AFTER + 1]
+            ratio = float(squares[start : alarm + AFTER + 1].mean())
+            old = float(np.median(forecasts.sd[rows[max(start - BEFORE, 0) : start + 1]]))
+            new = math.sqrt(np.mean(forecasts.errors[after] ** 2))
+            error = new / math.sqrt(2 * after.size)
+            events.append(Event(start, alarm, alarm, SPREAD, new - old, error))
+        since = alarm + 1
+    return [event.at(rows) for event in events]
+
+
+def _level_changes(
     model: Model, forecasts: Forecasts[Model], alarms: NDArray[np.bool_], stuck: NDArray[np.bool_]
 ) -> list[Event]:
     """The events behind the alarms. `model` made `forecasts`, and `stuck` rows are not believed."""
@@ -72,8 +120,8 @@ def diagnose(
 class _Replay:
     """The errors of a linear forecast, in windows that move forward through the series.
 
-    A model that learns is run again, and frozen at the start of each window. Robust Holt-Winters
-    is run again without its clipping.
+    A model that learns is run again, and frozen at the start of each window. Any other is run
+    again if freezing changes it, as it takes the clipping out of robust Holt-Winters.
     """
 
     def __init__(self, model: Model, forecasts: Forecasts[Model], stuck: NDArray[np.bool_]) -> None:
@@ -95,9 +143,8 @@ class _Replay:
         self._present = np.zeros(self.rows.size, dtype=bool)
         self._present[copies.cumsum() - 1] = ~missing[rows]
         self.believed = self._present & ~stuck[self.rows]
-        if isinstance(model, RobustHoltWinters):
-            plain = HoltWinters(**{one.name: getattr(model, one.name) for one in fields(model)})
-            self._forecasts = plain.forecast(forecasts.values)
+        if not self._learns and (linear := model.frozen()) is not model:
+            self._forecasts = linear.forecast(forecasts.values)
 
     def window(self, first: int, stop: int) -> tuple[Window, float]:
         """The window on these of our rows, and the SD in which it counts."""

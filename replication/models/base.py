@@ -209,10 +209,10 @@ class Model(ABC):
         return self.forecast(values)
 
     def frozen(self) -> "Model":
-        """Stop learning, so that a step adds `shift_response` to the errors. Events are sized so.
+        """Stop learning or clipping, so that a step adds `shift_response` to the errors.
 
         Returns:
-            A model with the same memory, which keeps its parameters.
+            A model with the same memory, which keeps its parameters. Events are sized by it.
         """
         return self
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any, ClassVar, Self
 
@@ -269,6 +269,9 @@ class RobustHoltWinters(HoltWinters):
 
     _ROBUST: ClassVar[bool] = True
     _STARTUP_CYCLES: ClassVar[int] = 3
+
+    def frozen(self) -> HoltWinters:
+        return HoltWinters(**{one.name: getattr(self, one.name) for one in fields(self)})
 
     def _scale_rule(self, series: Floats) -> tuple[float, float, float]:
         present = series[~np.isnan(series)]

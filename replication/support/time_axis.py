@@ -84,6 +84,21 @@ class Calendar(NamedTuple):
         return [count for count in whole if 1 < count <= _LONGEST_LIKELY_PERIOD]
 
 
+class Timing(NamedTuple):
+    """What an index tells a fit. Without evenly spaced dates, each row follows the one before."""
+
+    #: As it is before the first row.
+    calendar: Calendar | None
+    places: NDArray[np.int64]
+    likely_periods: list[int]
+
+    @classmethod
+    def of(cls, index: pd.Index) -> Self:
+        if (calendar := Calendar.of(index)) is None:
+            return cls(None, np.arange(len(index)), [])
+        return cls(calendar, calendar.place(index, 0)[0], calendar.likely_periods())
+
+
 def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
     """An index of time stamps, periods or `datetime` objects as time stamps; else None."""
     if isinstance(index, pd.DatetimeIndex):
