@@ -28,6 +28,8 @@ each_release = pytest.mark.parametrize("release", RELEASES)
 def accepts_the_same_calls(old, new):
     if old is None or new is None:
         return old is None
+    if any(each.startswith("_") for each in old):  # only the library can make such a call
+        return True
 
     def by_name(parameters):
         return {each.partition("=")[0]: each for each in parameters if each != "*"}
