@@ -10,7 +10,7 @@ from replication.shifts import MeanPath
 # Where the forecast soon recovers, the least ARL goes to a scheme with a memory of hundreds of
 # points. It misses the shift when it comes and is upset by any error in the fitted mean. So only
 # the first steps count here, and k and gamma keep to their usual ranges.
-_HORIZON = 20
+HORIZON = 20
 # A model that is still learning errs to one side for a while, by up to this many SDs.
 _LEARNING_BIAS = 0.75
 # A scheme that would add that up is still rising after the first number of steps: short of this
@@ -43,6 +43,6 @@ def tune(
     if len(designed) == 1:
         return designed[0]
     start = response
-    if response.transient.size > _HORIZON:  # following the rest would be most of the work
-        start = MeanPath(response.first(_HORIZON), response.settled)
-    return min(designed, key=lambda one: run_length(one, start).survival(np.arange(_HORIZON)).sum())
+    if response.transient.size > HORIZON:  # following the rest would be most of the work
+        start = MeanPath(response.first(HORIZON), response.settled)
+    return min(designed, key=lambda one: run_length(one, start).survival(np.arange(HORIZON)).sum())

@@ -12,7 +12,7 @@ from replication.charts.catalogue import DEFAULT_SHIFT
 def own_schemes(model: spc.Model, arl0: int) -> dict[str, spc.Scheme]:
     """Its default CUSUM, and what `scheme="shewhart"` gives, each with its limit."""
     shewhart, cusums = _designed(arl0)
-    response, steps = model.shift_response(DEFAULT_SHIFT), tuning._HORIZON
+    response, steps = model.shift_response(DEFAULT_SHIFT), tuning.HORIZON
     start = spc.MeanPath(response.first(steps), response.settled)
     # `tune` designs and tries every k, which takes longer than all the rest of a run. The delay has
     # one dip, so stopping at its first rise gives the same k; a test holds this to `monitor`.
