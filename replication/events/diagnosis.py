@@ -144,7 +144,7 @@ class _Replay:
         self._present[copies.cumsum() - 1] = ~missing[rows]
         self.believed = self._present & ~stuck[self.rows]
         if not self._learns and (linear := model.frozen()) is not model:
-            self._forecasts = linear.forecast(forecasts.values)
+            self._forecasts = self._forecast(linear, slice(None))
 
     def window(self, first: int, stop: int) -> tuple[Window, float]:
         """The window on these of our rows, and the SD in which it counts."""
