@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replication.checks import Floats
+from replication.models.base import count_present
 
 HIGHEST_ORDER = 4
 ORDERS = range(1, HIGHEST_ORDER + 1)
@@ -19,10 +20,10 @@ _UNIT_ROOT = 1 - 1e-9
 
 def estimate(centred: Floats, orders: Sequence[int] = ORDERS) -> tuple[Floats, Floats]:
     """The stationary model of one series, and the autocorrelations behind it; see `AR.fit`."""
-    size, lags = np.count_nonzero(~np.isnan(centred)), range(max(orders) + 1)
+    size, lags = count_present(centred), range(max(orders) + 1)
     products = [centred[lag:] * centred[: centred.size - lag] for lag in lags]
     sums = np.array([_total(terms) for terms in products])
-    pairs = np.array([np.count_nonzero(~np.isnan(terms)) for terms in products])
+    pairs = np.array([count_present(terms) for terms in products])
     # A singular system gives a score that is not a number, which never wins.
     with np.errstate(all="ignore"):
         for factor in (size / pairs[1:], 1.0):  # with the n / (n - i) of eq. 3, and then without
