@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, partial
 from typing import Any, ClassVar, Self
 
@@ -123,6 +123,14 @@ class SelfStarting(Model):
                 f"{name}; give monitor the name of a model that has"
             )
         return getattr(plain, name)
+
+    def derived_settings(self) -> dict[str, Any]:
+        try:
+            plain = self._plain_model
+        except ValueError:
+            return {}
+        shown = [each.name for each in fields(plain) if each.repr]
+        return {name: getattr(plain, name) for name in shown if name in _PLAIN_SETTINGS}
 
     @cached_property
     def _plain_model(self) -> Model:

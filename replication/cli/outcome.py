@@ -141,7 +141,7 @@ class Outcome:
             "column": series.name,
             "model": name_of(chart.model),
             "sigma": chart.model.sigma,
-            "parameters": settings_of(chart.model),
+            "parameters": settings_of(chart.model) | chart.model.derived_settings(),
             "reason": self.result.reason or None,
             "scheme": settings_of(chart.scheme),
             "alarms": alarms.to_dict("records"),

@@ -224,6 +224,14 @@ class Model(ABC):
         """
         return ""
 
+    def derived_settings(self) -> dict[str, Any]:
+        """Report settings that are no fields.
+
+        Returns:
+            What the command's JSON adds to the model's `parameters`.
+        """
+        return {}
+
     def review(self, training: Forecasts["Model"]) -> tuple[str, list[str]]:
         """Tell the user of `monitor` how the fit went.
 

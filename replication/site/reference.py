@@ -25,7 +25,8 @@ _MOST_PAGES = 3
 #: uses of it in a page's examples. A function that opens a row is more often being timed.
 _DEFINITION_WEIGHT = 10
 
-_NAMES = "|".join(name for name in replication.__all__ if not name.startswith("_"))
+_EXPORTED: list[str] = vars(replication)["__all__"]
+_NAMES = "|".join(name for name in _EXPORTED if not name.startswith("_"))
 _IN_PROSE = re.compile(rf"(?:spc\.)?({_NAMES})(\.\w+)?(?:\(.*)?", re.DOTALL)
 _IN_EXAMPLE = re.compile(rf"\bspc\.({_NAMES})\b")
 
@@ -114,7 +115,7 @@ def _add_results(uses: dict[str, Counter[_Section]]) -> None:
 
 def _add_to_search(page: str, tree: nodes.document, uses: dict[str, Counter[_Section]]) -> None:
     # The search puts the main entries of the index above all else.
-    for name in replication.__all__:
+    for name in _EXPORTED:
         if name in uses and (first := _treating(uses[name])[0]).page == page:
             tree += addnodes.index(entries=[("single", name, first.anchor, "main", None)])
 

@@ -103,8 +103,11 @@ def within_wider_noise(rows: pd.DataFrame, charts: int) -> pd.Series:
     """Which cells of Tables 5 to 16 would be within tolerance if the paper had so few charts."""
     factor = math.sqrt(layout.WEIGHTED_CHARTS / charts)
     verdicts = [
-        verdict(one.published, Finding(*key, one.reproduced, one.se, factor * one.paper_se))
-        for key, one in rows.set_index(KEY).iterrows()
+        verdict(
+            one["published"],
+            Finding(**one[[*KEY, "reproduced", "se"]], paper_se=factor * one["paper_se"]),
+        )
+        for _, one in rows.iterrows()
     ]
     return pd.Series(verdicts, rows.index).isin(["reproduced", "inconclusive"])
 
