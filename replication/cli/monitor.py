@@ -1,5 +1,6 @@
 """`replication monitor`."""
 
+import inspect
 import json
 import os
 import signal
@@ -7,6 +8,7 @@ import sys
 import threading
 import warnings
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -22,31 +24,6 @@ from replication.support.atomic import restoring
 from replication.support.progress import Working
 from replication.support.time_axis import for_chart
 
-_READING = (
-    "column",
-    "time",
-    "sheet",
-    "decimal",
-    "day_first",
-    "year_first",
-    "encoding",
-    "header_line",
-    "missing",
-)
-_FITTING = (
-    "train",
-    "model",
-    "order",
-    "period",
-    "scheme",
-    "sided",
-    "arl0",
-    "shift",
-    "guarantee",
-    "seed",
-    "log",
-    "exclude",
-)
 _OUTPUTS = ("report", "plot", "csv", "save")
 _PICTURES = (".png", ".svg", ".pdf")
 # A slip of the hand must not put a chart or a page in the place of someone's readings.
@@ -77,14 +54,16 @@ def monitor(options: Namespace, caught: list[warnings.WarningMessage]) -> None:
     print(json.dumps(outcome.as_json(), indent=2) if options.json else outcome.as_text())
 
 
-def _fitting(options: Namespace) -> dict[str, Any]:
-    return {name: value for name in _FITTING if (value := getattr(options, name)) is not None}
+def _arguments(options: Namespace, function: Callable[..., object]) -> dict[str, Any]:
+    """The options that were given for a function. Each has the name of its parameter."""
+    names = inspect.signature(function).parameters
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
 
 
 def _loaded(options: Namespace) -> spc.Chart | None:
     if options.load is None:
         return None
-    if given := _fitting(options):
+    if given := _arguments(options, spc.monitor):
         raise ValueError(
             f"a loaded chart is already made; leave out --{next(iter(given))} or --load"
         )
@@ -95,12 +74,12 @@ def _read(options: Namespace, chart: spc.Chart | None) -> Readings:
     where = dict(options.where or ())
     if len(where) < len(options.where or ()):
         raise ValueError("--where names a column twice; give one condition for each column")
-    given = {name: getattr(options, name) for name in _READING}
+    given = {**_arguments(options, read_readings), "where": where}
     if chart is not None and chart.column and options.column is None:
         # A file without that column is read as usual, and the chart warns of the other name.
         with suppress(ValueError):
-            return read_readings(options.file, where=where, **{**given, "column": chart.column})
-    return read_readings(options.file, where=where, **given)
+            return read_readings(options.file, **{**given, "column": chart.column})
+    return read_readings(options.file, **given)
 
 
 def _run(options: Namespace, readings: Readings, chart: spc.Chart | None) -> spc.Monitoring:
@@ -119,7 +98,7 @@ def _run(options: Namespace, readings: Readings, chart: spc.Chart | None) -> spc
             "logarithm; name it with --missing, or chart the readings themselves"
         )
     if chart is None:
-        given = _fitting(options)
+        given = _arguments(options, spc.monitor)
         given["exclude"] = excluded if options.exclude else None
         return spc.monitor(readings.series, **given)
     if options.save and (overlap := chart.overlap(readings.series.index)):

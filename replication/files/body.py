@@ -1,25 +1,24 @@
 """Collect the chosen columns from the rows of the table."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 from operator import itemgetter
 
 import numpy as np
-import pandas as pd
-from numpy.dtypes import StringDType
 
 from replication.files import wording
 from replication.files.cells import DATA, Kind, count_digits, kind_of
 from replication.files.columns import Choice
-from replication.files.layout import Layout, is_comment, is_rule
+from replication.files.layout import Layout, is_comment, is_rule, padded, second_table
 from replication.files.numbers import Cells, Marks, is_missing, is_number
 from replication.files.parts import filled_down, is_written_once, join
-from replication.files.selection import Tags, tag_columns
-from replication.files.source import BLANKS, Row, Source, StoredNumber
+from replication.files.selection import Mixture, Tags, tag_columns, wanted_rows
+from replication.files.source import BLANKS, Row, Source
 from replication.support.progress import Working
 
 _LONGEST_FOOTER = 50
+#: Among fewer lines, every other one may be empty by chance.
+_FEWEST_DOUBLE_SPACED = 5
 _DIGITS = frozenset("0123456789")
 _SUMMARY = re.compile(
     r"(?:(?:grand |sub)?totals?|sum|mean|average|avg|median|min(?:imum)?|max(?:imum)?|range|count"
@@ -30,38 +29,30 @@ _SUMMARY = re.compile(
 
 @dataclass(frozen=True)
 class Body:
+    """The wanted rows, in the order of the file."""
+
     values: Cells
     stamps: Cells | None
-    #: The columns that may name each row's series.
-    tags: dict[int, pd.Categorical]
+    #: The number of each among all the data rows, counted from 1.
+    rows: np.ndarray
+    mixture: Mixture
     #: The lines between rows that are empty or repeat the header, in order.
     breaks: np.ndarray
     notes: list[str]
 
 
 class AnotherTable(Exception):
-    """A row of text stands between rows of readings."""
-
-    def __init__(self, line: int, row: Row, is_header: bool = True) -> None:
-        self.line, self.row = line, row
-        #: False for a lone cell in the midst of the rows, which may well be a remark.
-        self.is_header = is_header
+    """A header, given by its line and its cells, stands between rows of readings."""
 
 
 def read_body(
-    source: Source,
-    layout: Layout,
-    choice: Choice,
-    marks: Marks,
-    filtered: Collection[int],
-    until: int | None = None,
+    source: Source, layout: Layout, choice: Choice, marks: Marks, until: int | None
 ) -> Body:
-    """The rows before line `until`, with the `filtered` columns among the tags."""
-    reader = _Reader(source, layout, choice, marks, filtered)
-    blocks = source.blocks_from(layout.first_line)
+    """The wanted rows before line `until`."""
+    reader = _Reader(source, layout, choice, marks)
     lines, rows = np.arange(0), list[Row]()
     with Working("Reading rows") as work:
-        for more_lines, more_rows in blocks:
+        for more_lines, more_rows in source.blocks_from(layout.first_line):
             work.advance(len(more_rows))
             # The last rows are held back, as they may turn out to be a footer.
             lines, rows = np.r_[lines, more_lines], rows + more_rows
@@ -88,63 +79,38 @@ def _spelling(row: Row) -> tuple[str, ...]:
 
 
 class _Reader:
-    def __init__(
-        self,
-        source: Source,
-        layout: Layout,
-        choice: Choice,
-        marks: Marks,
-        filtered: Collection[int],
-    ) -> None:
+    def __init__(self, source: Source, layout: Layout, choice: Choice, marks: Marks) -> None:
         self.source, self.layout, self.choice, self.marks = source, layout, choice, marks
         self.width = len(layout.names)
         self.prose = list(layout.prose)
         self.heading = set(map(_spelling, [layout.names, *layout.heading]))
         self.repeated_headers: list[int] = []
-        self.last_empty = -1
-        self.fills_down, self.last_date = is_written_once(layout, choice.time), ""
-        self.tags = {i: Tags(i in filtered) for i in (*tag_columns(layout, choice), *filtered)}
-        #: For the readings and a time in one column, which cells are stored as numbers.
-        self.stored: dict[int, list[np.ndarray]] = {}
-        if source.typed:
-            self.stored = {i: [] for i in (choice.value, *choice.time)}
+        #: The lines that are empty, and those of them that lack even their delimiters.
+        self.empty: set[int] = set()
+        self.bare: set[int] = set()
         self.lines: list[np.ndarray] = []
-        self.values: list[np.ndarray] = []
-        self.stamps: list[np.ndarray] = []
-        #: For each block, which rows are empty, and which of those lack even their delimiters.
-        self.empty: list[np.ndarray] = []
-        self.bare: list[np.ndarray] = []
+        self.text: dict[int, list[np.ndarray]] = {i: [] for i in (choice.value, *choice.time)}
+        self.tags = {i: Tags(i in choice.where) for i in tag_columns(layout, choice)}
 
     def add(self, lines: np.ndarray, rows: list[Row]) -> None:
-        empty, bare = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
-        keep = ~empty
         for index in self._unusual(rows):
             row, line = [cell.strip() for cell in rows[index]], int(lines[index])
             if not any(row):
-                empty[index], bare[index] = True, len(row) < 2
-                row, self.last_empty = [], line
+                self.empty.add(line)
+                if len(row) < 2:
+                    self.bare.add(line)
             elif self._is_prose(row, line):
                 self.prose.append(line)
-                keep[index], row = False, []
+                row = []
             else:
                 self._check_same_table(row, line)
                 self._check_width(row, line)
-            rows[index] = row + [""] * (self.width - len(row))
-        self.lines.append(lines[keep])
-        self.empty.append(empty[keep])
-        self.bare.append(bare[keep])
-        kept = slice(None) if keep.all() else keep  # a slice spares the text a copy
-        self.values.append(self._column(rows, self.choice.value)[kept])
-        if self.choice.time:
-            parts = [self._column(rows, index) for index in self.choice.time]
-            if self.fills_down:
-                parts[0] = filled_down(parts[0], parts[1], self.last_date)
-                self.last_date = next(filter(None, parts[0][::-1]), self.last_date)
-            self.stamps.append(join(parts, self.choice.time)[kept])
-        for column, blocks in self.stored.items():
-            blocks.append(np.array([type(row[column]) is StoredNumber for row in rows], bool)[keep])
+            rows[index] = padded(row, self.width)
+        self.lines.append(lines)
+        for column, blocks in self.text.items():
+            blocks.append(np.array([row[column].strip() for row in rows], self.source.dtype))
         for column, tags in list(self.tags.items()):
-            if not tags.add([row[column] for row in rows], keep):
+            if not tags.add([row[column] for row in rows]):
                 del self.tags[column]
 
     def _is_prose(self, row: Row, line: int) -> bool:
@@ -162,10 +128,14 @@ class _Reader:
         words = [i for i, cell in enumerate(row) if not (is_missing(cell) or cell in self.marks)]
         if not words or any(kind_of(row[i]) in DATA for i in words):
             return
-        kinds, apart = self.layout.kinds, self.last_empty == line - 1
+        kinds, apart = self.layout.kinds, line - 1 in self.empty
         displaced = any(i != self.choice.value and kinds[i % self.width] in DATA for i in words)
         if displaced or (apart and (self.choice.value in words or len(row) < self.width)):
-            raise AnotherTable(line, row, is_header=apart or len(words) > 1)
+            if apart or len(words) > 1:
+                raise AnotherTable(line, row)
+            # A lone cell in the midst of the rows may well be a remark.
+            first = self.layout.header_line
+            raise second_table(self.source.line_word, line, row, first, is_header=False)
 
     def _unusual(self, rows: list[Row]) -> list[int]:
         """The rows that need a closer look; the rest have the right width, and a number."""
@@ -183,11 +153,6 @@ class _Reader:
             or cell[0] > "9"
             or row[0][:1] in ("#", "/")
         ]
-
-    @staticmethod
-    def _column(rows: list[Row], index: int) -> np.ndarray:
-        cells = list(map(str.strip, map(itemgetter(index), rows)))
-        return np.array(cells, dtype=StringDType())
 
     def _check_width(self, row: Row, line: int) -> None:
         delimiter = self.source.delimiter
@@ -261,44 +226,42 @@ class _Reader:
         )
 
     def finish(self) -> Body:
-        lines, empty, bare = map(np.concatenate, (self.lines, self.empty, self.bare))
-        word = self.source.line_word
-        notes = []
+        word, time = self.source.line_word, self.choice.time
+        lines = np.concatenate(self.lines)
+        text = {column: np.concatenate(self.text.pop(column)) for column in list(self.text)}
+        parts = [text[column] for column in time]
+        notes = list(self.source.notes)
         if self.prose:
             notes.append(
                 f"Skipped {wording.counted(len(self.prose), word)} of text outside the data: "
                 f"{wording.places(word, sorted(self.prose))}."
             )
-        if self.fills_down:
-            column = self.layout.describe(next(iter(self.choice.time)))
+        if is_written_once(self.layout, time):
+            parts[0] = filled_down(parts[0], parts[1])
+            column = self.layout.describe(next(iter(time)))
             notes.append(f"Each empty cell of column {column} was read as the last one above it.")
-        skip = self._spacing(empty, bare)
-        breaks = np.sort(np.r_[lines[skip], self.repeated_headers].astype(int))
-        if skip.any():
+        spacing = sorted(self._spacing(lines[~np.isin(lines, self.prose)]))
+        if spacing:
             notes.append(
-                f"Skipped {wording.counted(int(skip.sum()), f'empty {word}')}: "
-                f"{wording.places(word, lines[skip])}."
+                f"Skipped {wording.counted(len(spacing), f'empty {word}')}: "
+                f"{wording.places(word, spacing)}."
             )
-            lines = lines[~skip]
+        is_data = ~np.isin(lines, self.prose + spacing)
+        tags = {column: tags.finish() for column, tags in self.tags.items()}
+        keep = wanted_rows(is_data, tags, self.choice.where, self.layout)
+        kept = slice(None) if keep.all() else keep  # a slice spares the text a copy
+        values = Cells(text[self.choice.value], lines, word)[kept]
+        stamps = Cells(join(parts, time), lines, word)[kept] if time else None
+        others = {i: column[kept] for i, column in tags.items() if i not in self.choice.where}
+        breaks = np.sort(spacing + self.repeated_headers)
+        rows = is_data.cumsum()[kept]
+        return Body(values, stamps, rows, Mixture(self.layout, others), breaks, notes)
 
-        def gathered(blocks: list[np.ndarray], columns: Collection[int]) -> Cells:
-            text = np.concatenate(blocks)
-            blocks.clear()
-            stored = None
-            if self.stored and len(columns) == 1:
-                stored = np.concatenate(self.stored[next(iter(columns))])[~skip]
-            return Cells(text[~skip] if skip.any() else text, lines, word, stored)
-
-        values = gathered(self.values, [self.choice.value])
-        stamps = gathered(self.stamps, self.choice.time) if self.stamps else None
-        tags = {column: tags.finish()[~skip] for column, tags in self.tags.items()}
-        return Body(values, stamps, tags, breaks, notes)
-
-    def _spacing(self, empty: np.ndarray, bare: np.ndarray) -> np.ndarray:
-        """The empty rows that only space the table out. The others are missing readings."""
+    def _spacing(self, lines: np.ndarray) -> set[int]:
+        """The empty lines that only space the table out. The others are missing readings."""
         if self.choice.time:
-            return empty
-        double_spaced = empty.size > 4 and (empty[1::2].all() or empty[::2].all())
-        if double_spaced or (self.width > 1 and self.source.delimiter):
-            return bare
-        return np.zeros_like(empty)
+            return self.empty
+        empty = np.isin(lines, list(self.empty))
+        alternate = empty[1::2].all() or empty[::2].all()
+        double_spaced = alternate and empty.size >= _FEWEST_DOUBLE_SPACED
+        return self.bare if double_spaced or (self.width > 1 and self.source.delimiter) else set()

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from enum import Enum
 
 from replication.files.numbers import is_missing, is_number
-from replication.files.stamps import is_clock, stamp_format
+from replication.files.stamps import CLOCK, stamp_format
 
 
 class Kind(Enum):
@@ -22,11 +22,9 @@ DATA = frozenset({Kind.NUMBER, Kind.DATE, Kind.CLOCK})
 
 YEAR = re.compile(r"(?<!\d)(?:1[6-9]|20)\d\d(?!\d)")
 
-_DIGIT = re.compile(r"\d")
-
 
 def count_digits(text: str) -> int:
-    return len(_DIGIT.findall(text))
+    return sum(map(str.isdecimal, text))
 
 
 def kind_of(cell: str) -> Kind:
@@ -35,7 +33,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.MISSING
     if is_number(cell):
         return Kind.NUMBER
-    if is_clock(cell):
+    if CLOCK.fullmatch(cell):
         return Kind.CLOCK
     return Kind.DATE if stamp_format(cell) else Kind.TEXT
 

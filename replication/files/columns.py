@@ -18,7 +18,7 @@ from replication.files.parts import (
     with_time_of_day,
     years_of_twelve,
 )
-from replication.files.stamps import is_compact_date
+from replication.files.stamps import COMPACT_DATE
 
 Column = str | int
 #: One column, several that make a stamp together, or False for none.
@@ -47,10 +47,16 @@ class Choice:
     #: What the readings and the time are called.
     name: str
     time_name: str
+    #: The text that the wanted rows hold in each of these columns.
+    where: dict[int, str]
 
 
 def choose_columns(
-    layout: Layout, column: Column | None, time: Time | None, comma_separated: bool
+    layout: Layout,
+    column: Column | None,
+    time: Time | None,
+    where: dict[int, str],
+    comma_separated: bool,
 ) -> Choice:
     value = None if column is None else locate(layout, column, wording.COLUMN)
     layout = _with_hidden_dates(layout, value)
@@ -85,7 +91,7 @@ def choose_columns(
     asked = re.compile(re.escape(_tidy(column)), re.IGNORECASE)
     name = (isinstance(column, str) and layout.called(value, asked)) or layout.names[value]
     time_name = " ".join(layout.names[i] for i in stamp)
-    return Choice(value, stamp, name, time_name.strip())
+    return Choice(value, stamp, name, time_name.strip(), where)
 
 
 def _with_hidden_dates(layout: Layout, value: int | None) -> Layout:
@@ -94,7 +100,7 @@ def _with_hidden_dates(layout: Layout, value: int | None) -> Layout:
     for index, kind in enumerate(kinds):
         if index != value and kind is Kind.NUMBER and kinds.count(Kind.NUMBER) > 1:
             cells = layout.present(index)
-            if all(len(cell) >= len("20240314") and is_compact_date(cell) for cell in cells):
+            if all(len(cell) >= len("20240314") and COMPACT_DATE.fullmatch(cell) for cell in cells):
                 kinds[index] = Kind.DATE
         elif kind is Kind.MISSING and kinds[index + 1 : index + 2] == [Kind.CLOCK]:
             dated = usual_kind(layout.column(index)) is Kind.DATE
@@ -161,7 +167,7 @@ def _counts_rows(layout: Layout, index: int) -> bool:
     if TIME_NAME.fullmatch(layout.names[index]):
         return is_ordered(cells)
     first = all(kind is Kind.MISSING for kind in layout.kinds[:index])
-    return first and (is_sequence(cells) or all(map(is_compact_date, cells)))
+    return first and (is_sequence(cells) or all(map(COMPACT_DATE.fullmatch, cells)))
 
 
 def _resembles_stamps(layout: Layout, index: int) -> bool:

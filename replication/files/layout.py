@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from replication.files import wording
 from replication.files.cells import DATA, YEAR, Kind, count_digits, kind_of, usual_kind
 from replication.files.numbers import Marks, is_missing, is_number
 from replication.files.source import BLANKS, HEAD_LINES, Row, Source
 
+#: Enough rows for a few slips not to change what a column is.
 _SAMPLE_ROWS = 100
 _MOST_HEADER_ROWS = 10
 #: This many rows of one build are a table: of stamps and numbers, and of labels and numbers.
@@ -102,12 +103,10 @@ def find_layout(source: Source, header_line: int | None, marks: Marks) -> Layout
     start = _after_numbered_header(rows, lines, start, kinds, header_line, source.line_word)
     above = [i for i in range(start) if any(rows[i]) and not is_rule(rows[i])]
     fitted = {i: _names(rows[i], kinds, source.delimiter) for i in above[-_MOST_HEADER_ROWS:]}
-    if header_line is None:
+    header = 0 if header_line else None
+    if header_line is None and above:
         header = _best_names(rows, fitted, _header_row(rows, above, kinds), kinds)
-        if header is not None:
-            _refuse_lost_rows(rows[:start], lines, header, kinds, source.line_word)
-    else:
-        header = 0 if header_line else None
+        _refuse_lost_rows(rows[:start], lines, header, kinds, source.line_word)
     names = [] if header is None else _names(rows[header], kinds, source.delimiter)
     if names and header != start - 1 and _names_only_the_index(rows[start - 1]):
         names[0] = rows[start - 1][0]
@@ -122,15 +121,15 @@ def find_layout(source: Source, header_line: int | None, marks: Marks) -> Layout
     body = [row for row in rows[start:] if any(row) and not is_comment(row)]
     while len(body) > 1 and not _has_data(body[-1]):
         body.pop()
-    sample = [_padded(row, width) for row in body]
+    sample = [padded(row, width) for row in body]
     kinds += [usual_kind(row[i] for row in sample) for i in range(len(kinds), width)]
     prose = [lines[i] for i in above if not (names and i == header)]
     header_line = lines[header] if names and header is not None else None
     heading = [rows[i] for i in above]
     # Cells that are merged over several columns leave a row of the header partly empty.
     partial = source.delimiter != BLANKS
-    header_rows = [_padded(row or rows[i], width) for i, row in fitted.items() if row or partial]
-    names = _padded(names, width)
+    header_rows = [padded(row or rows[i], width) for i, row in fitted.items() if row or partial]
+    names = padded(names, width)
     return Layout(names, kinds, header_line, lines[start], sample, prose, heading, header_rows)
 
 
@@ -209,9 +208,7 @@ def _stated_table(rows: list[Row], header_line: int, word: str) -> tuple[int, in
     if not filled:
         raise ValueError(f"there are no numbers below {word} {header_line}")
     start = filled[0]
-    while start > bool(header_line) and rows[start - 1] and is_missing(rows[start - 1][0]):
-        if not any(rows[start - 1]) or not all(map(is_missing, rows[start - 1])):
-            break
+    while start > bool(header_line) and any(row := rows[start - 1]) and all(map(is_missing, row)):
         start -= 1
     for before, after in pairwise(filled):
         if not all(
@@ -221,18 +218,13 @@ def _stated_table(rows: list[Row], header_line: int, word: str) -> tuple[int, in
     return start, len(rows)
 
 
-def _padded(row: Row, width: int) -> Row:
+def padded(row: Row, width: int) -> Row:
     return row[:width] + [""] * (width - len(row))
 
 
 def _column_kinds(rows: list[Row], lines: list[int], source: Source) -> list[Kind]:
     """Judged from the foot of the head, which is furthest from any prose."""
-    sample: list[Row] = []
-    for row in reversed(rows):
-        if _has_data(row):
-            sample.append(row)
-            if len(sample) == _SAMPLE_ROWS:
-                break
+    sample = list(islice(filter(_has_data, reversed(rows)), _SAMPLE_ROWS))
     if not sample:
         filled = [(line, row) for line, row in zip(lines, rows, strict=True) if any(row)]
         if not filled:
@@ -359,7 +351,7 @@ def _is_mistyped(row: Row, above: Row) -> bool:
     return any(word.lstrip("<>~+-")[:1].isdigit() for word in words)
 
 
-def _header_row(rows: list[Row], above: list[int], kinds: list[Kind]) -> int | None:
+def _header_row(rows: list[Row], above: list[int], kinds: list[Kind]) -> int:
     if len(above) > 1 and above[-2] == above[-1] - 1:
         upper, lower = rows[above[-2]], rows[above[-1]]
         full = sum(map(bool, upper)) >= sum(kind in DATA for kind in kinds)
@@ -368,18 +360,14 @@ def _header_row(rows: list[Row], above: list[int], kinds: list[Kind]) -> int | N
     plain = [index for index in above[-5:] if not is_comment(rows[index])]
     if plain and sum(map(bool, rows[plain[-1]])) >= len(kinds) > 1:
         return plain[-1]
-    return above[-1] if above else None
+    return above[-1]
 
 
-def _best_names(
-    rows: list[Row], fitted: dict[int, Row], header: int | None, kinds: list[Kind]
-) -> int | None:
+def _best_names(rows: list[Row], fitted: dict[int, Row], header: int, kinds: list[Kind]) -> int:
     """In a header of several rows, the top one that tells the columns apart, if `header` fails."""
-    if header is None:
-        return None
 
     def tells_apart(index: int) -> bool:
-        names = _padded(fitted.get(index, []), len(kinds))
+        names = padded(fitted.get(index, []), len(kinds))
         used = [name for name, kind in zip(names, kinds, strict=True) if kind is Kind.NUMBER]
         return all(used) and len(set(used)) == len(used)
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from replication.checks import Floats
 from replication.files import wording
+from replication.files.source import StoredNumber
 
 _MISSING = frozenset(
-    {"", ".", "..", "...", "-", "--", "---", "–", "—", "?", "*", "na", "n/a", "n.a.", "nan", "-nan"}
-    | {"nat", "<na>", "null", "none", "nil", "missing", "\\n", "#n/a", "#na", "#nv", "#div/0!"}
-    | {"#value!", "#num!", "#ref!", "#null!", "#name?", "-.-", "(na)", "n.a", "#n/d", "#n/v"}
+    {"", "/", "-.-", "na", "n/a", "n.a", "n.a.", "(na)", "<na>", "nan", "-nan", "nat", "\\n"}
+    | {"null", "none", "nil", "missing", "#n/a", "#na", "#nv", "#n/d", "#n/v", "#div/0!"}
+    | {"#value!", "#num!", "#ref!", "#null!", "#name?"}
     | {mark * count for mark in ".-–—?*:…_" for count in range(1, 13)}
-    | {"/"}
 )
 # What loggers and historians write in place of a reading. Elsewhere these may be names or tags.
 _STATES = frozenset(
@@ -57,12 +57,9 @@ class Cells:
     text: np.ndarray
     lines: np.ndarray
     line_word: str
-    #: Which cells a workbook stores as numbers.
-    stored: np.ndarray | None = None
 
     def __getitem__(self, which: np.ndarray | slice) -> "Cells":
-        stored = None if self.stored is None else self.stored[which]
-        return Cells(self.text[which], self.lines[which], self.line_word, stored)
+        return Cells(self.text[which], self.lines[which], self.line_word)
 
     def __iter__(self) -> Iterator[str]:
         return (cell for _, block in self.blocks() for cell in block)
@@ -88,14 +85,12 @@ class Marks:
 
     def __init__(self, given: Iterable[str | float] = ()) -> None:
         self.given = [str(mark).strip() for mark in given]
-        self.words = _STATES | {mark.casefold() for mark in self.given}
+        self.words = _STATES | {text.casefold() for text in self.given}
+        #: The marks that are numbers, so that -999 also finds -999.00.
+        self.codes = [code for code in map(_either_value, self.given) if code is not None]
 
     def __contains__(self, cell: str) -> bool:
         return cell.casefold() in self.words
-
-    def codes(self) -> list[float]:
-        """The marks that are numbers, so that -999 also finds -999.00."""
-        return [code for code in map(_either_value, self.given) if code is not None]
 
 
 def is_number(cell: str) -> bool:
@@ -151,39 +146,29 @@ def parse_readings(
     try:
         return parse_numbers(cells, decimal, semicolons, marks)
     except ValueError:
-        bare = [c if c in marks else _FLAG.sub("", c) for c in cells]
-        text = np.array(bare, cells.text.dtype)
-        flagged = np.flatnonzero(text != cells.text).tolist()
+        flagged = [i for i, cell in enumerate(cells) if cell not in marks and _FLAG.search(cell)]
         if not flagged:
             raise
     notes.append(
         f"Ignored the flag on {wording.counted(len(flagged), 'reading')}: "
         f"{wording.listed(flagged, cells.cite, most=3)}."
     )
+    text = cells.text.copy()
+    text[flagged] = [_FLAG.sub("", cell) for cell in text[flagged]]
     return parse_numbers(replace(cells, text=text), decimal, semicolons, marks)
 
 
 def parse_numbers(cells: Cells, decimal: str | None, semicolons: bool, marks: Marks) -> Floats:
     """The numbers in a column, with NaN for a missing one."""
     values = np.empty(cells.text.size)
-    typed, written = cells.stored, cells
-    if typed is not None:
-        values[typed] = cells.text[typed].astype(float)
-        written = cells[~typed]
-    decimal = decimal or _find_decimal(written, semicolons, marks)
-    parsed = values if typed is None else np.empty(written.text.size)
+    decimal = decimal or _find_decimal(cells, semicolons, marks)
     units: dict[str, int] = {}
-    for start, block in written.blocks():
-        plain = _parse_plain(block, decimal, marks)
-        if plain is None:
-            plain = [
-                np.nan if cell in marks else _parse(written, index, cell, decimal, units)
-                for index, cell in enumerate(block, start)
-            ]
-        parsed[start : start + len(block)] = plain
-    if typed is not None:
-        values[~typed] = parsed
-    values[np.isin(values, marks.codes())] = np.nan
+    for start, block in cells.blocks():
+        values[start : start + len(block)] = _parse_plain(block, decimal, marks) or [
+            np.nan if cell in marks else _parse(cells, index, cell, decimal, units)
+            for index, cell in enumerate(block, start)
+        ]
+    values[np.isin(values, marks.codes)] = np.nan
     if np.isinf(values).any():
         raise ValueError(
             f"{cells.cite(int(np.isinf(values).argmax()))}, which is infinite; correct it, or "
@@ -192,7 +177,7 @@ def parse_numbers(cells: Cells, decimal: str | None, semicolons: bool, marks: Ma
     if len(units) > 1:
         first, second = list(units.values())[:2]
         raise ValueError(
-            f"{written.cite(first)} and {written.cite(second)}; write all the readings in one unit"
+            f"{cells.cite(first)} and {cells.cite(second)}; write all the readings in one unit"
         )
     return values
 
@@ -247,6 +232,8 @@ def _parse_plain(block: list[str], decimal: str, marks: Marks) -> list[float] | 
 def _parse(cells: Cells, index: int, cell: str, decimal: str, units: dict[str, int]) -> float:
     if is_missing(cell):
         return np.nan
+    if isinstance(cell, StoredNumber):
+        return float(cell)
     value = _value(cell, decimal)
     if value is not None:
         unit = _UNITS.search(cell)
@@ -273,7 +260,11 @@ def _find_decimal(cells: Cells, semicolons: bool, marks: Marks) -> str:
         if not semicolons and _UNDECIDING.fullmatch("\n".join(block) + "\n"):
             continue
         for index, cell in enumerate(block, start):
-            if ("," in cell or "." in cell) and cell not in marks:
+            if (
+                ("," in cell or "." in cell)
+                and cell not in marks
+                and type(cell) is not StoredNumber
+            ):
                 bare = _bare(cell)
                 fits = [mark for mark, pattern in _PLAIN.items() if pattern.fullmatch(bare)]
                 if len(fits) == 1:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
+from numpy.dtypes import StringDType
 
 from replication.files.cells import YEAR, Kind
 from replication.files.layout import Layout
@@ -99,17 +100,19 @@ def is_written_once(layout: Layout, parts: Collection[int]) -> bool:
     return renewed and 2 * first.count("") >= len(first) > 4 * second.count("")
 
 
-def filled_down(column: np.ndarray, beside: np.ndarray, above: str) -> np.ndarray:
-    """Each empty cell that has one `beside` it takes the last above it, or else `above`."""
-    last = np.maximum.accumulate(np.where(column != "", np.arange(column.size), -1))
-    return np.where(beside != "", np.where(last < 0, above, column[last]), column)
+def filled_down(column: np.ndarray, beside: np.ndarray) -> np.ndarray:
+    """Each empty cell that has one `beside` it takes the last above it."""
+    last = np.maximum.accumulate(np.where(column != "", np.arange(column.size), 0))
+    return np.where(beside != "", column[last], column)
 
 
 def join(columns: list[np.ndarray], parts: Parts) -> np.ndarray:
     """The stamps as one column of text. A stamp is missing if its first part is."""
+    if len(columns) == 1:
+        return columns[0]
     roles = list(parts.values())
     stamps, *rest = map(_whole, columns, roles)
-    if rest and roles[0] == "whole":
+    if roles[0] == "whole":
         stamps = np.strings.replace(stamps, " 00:00:00", "")
     for column, role in zip(rest, roles[1:], strict=True):
         given = (column != "") & (stamps != "")
@@ -129,6 +132,7 @@ def join(columns: list[np.ndarray], parts: Parts) -> np.ndarray:
 
 def _whole(column: np.ndarray, role: str) -> np.ndarray:
     """Some programs write the month 3 as 3.0."""
+    column = column.astype(StringDType, copy=False)
     if role in ("whole", "clock") or not np.strings.endswith(column, ".0").any():
         return column
     return np.array([cell.removesuffix(".0") for cell in column.tolist()], column.dtype)

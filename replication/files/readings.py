@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from replication.files import wording, workbook
-from replication.files.body import AnotherTable
+from replication.files.body import AnotherTable, Body
 from replication.files.columns import Choice, Column, Time, choose_columns, locate
 from replication.files.decoding import depends_on_code_page
 from replication.files.layout import Layout, find_layout, second_table
@@ -19,9 +19,9 @@ from replication.files.numbers import Cells, Marks, code_notes, parse_readings, 
 from replication.files.selection import narrowed
 from replication.files.source import Source, open_binary
 from replication.files.stamps import Order
-from replication.files.table import Table, read_table
+from replication.files.table import read_table
 from replication.files.text import open_text
-from replication.files.times import iso_labels
+from replication.files.times import Times, iso_labels
 from replication.support.time_axis import missing_notes, spacing_notes
 
 
@@ -171,19 +171,7 @@ def read_series(
     2024-03-15    7.3
     Name: Value, dtype: float64
     """
-    readings = read_readings(
-        path,
-        column=column,
-        time=time,
-        decimal=decimal,
-        day_first=day_first,
-        encoding=encoding,
-        sheet=sheet,
-        where=where,
-        header_line=header_line,
-        missing=missing,
-        year_first=year_first,
-    )
+    readings = read_readings(**locals())  # the two have the same parameters
     for note in readings.notes:
         warnings.warn(note, FileWarning, stacklevel=2)
     return readings.series
@@ -216,34 +204,33 @@ def read_readings(
         else:
             raise ValueError(f"the file is not a workbook; leave out {wording.SHEET}")
         layout = find_layout(source, header_line, marks)
-        choice, wanted = _choose(source, layout, column, time, where or {}, marks)
+        choice = _choose(source, layout, column, time, where or {}, marks)
         if next(iter(choice.time.values()), None) == "year":
             order = "year"
-        read = partial(read_table, source, layout, choice, marks, wanted, decimal, order)
+        read = partial(read_table, source, layout, choice, marks, decimal, order, time is not None)
         try:
-            table = read(stated_time=time is not None)
+            body, times = read()
         except AnotherTable as other:
-            word = source.line_word
-            if header_line is None or not other.is_header:
-                raise second_table(
-                    word, other.line, other.row, layout.header_line, other.is_header
-                ) from None
-            table = read(stated_time=time is not None, until=other.line)
-            table.notes.append(f"Stopped at {word} {other.line}, where another table starts.")
+            line, row = other.args
+            if header_line is None:
+                raise second_table(source.line_word, line, row, layout.header_line) from None
+            body, times = read(until=line)
+            body.notes.append(f"Stopped at {source.line_word} {line}, where another table starts.")
 
     if source.delimiter and isinstance(column, str):
-        table.notes.extend(_short_header_notes(layout, choice))
-    values = parse_readings(table.values, decimal, source.delimiter == ";", marks, table.notes)
+        body.notes.extend(_short_header_notes(layout, choice))
+    values = parse_readings(body.values, decimal, source.delimiter == ";", marks, body.notes)
     if np.isnan(values).all():
         raise ValueError(
             f"column {layout.describe(choice.value)} holds no numbers; "
             f"fill it in, or choose another {wording.COLUMN}"
         )
-    table.mixture.check_levels(values)
+    body.mixture.check_levels(values)
     if source.guessed_encoding:
         named = isinstance(column, str) and not column.isascii()
-        table.notes.extend(_check_code_page("" if named else choice.name, layout, table.stamps))
-    return _oldest_first(values, table, choice)
+        stamps = body.stamps if times else None
+        body.notes.extend(_check_code_page("" if named else choice.name, layout, stamps))
+    return _oldest_first(values, body, times, choice)
 
 
 def _check_options(decimal: object, where: object, header_line: object) -> None:
@@ -274,11 +261,11 @@ def _choose(
     time: Time | None,
     where: Mapping[Column, object],
     marks: Marks,
-) -> tuple[Choice, dict[int, str]]:
+) -> Choice:
     try:
         wanted = {locate(layout, key, wording.WHERE): str(v).strip() for key, v in where.items()}
         layout = narrowed(source, layout, wanted, marks)
-        return choose_columns(layout, column, time, source.delimiter == ","), wanted
+        return choose_columns(layout, column, time, wanted, source.delimiter == ",")
     except LookupError as error:
         hint = f". The file is not UTF-8: if these names look wrong, set {wording.ENCODING}"
         raise ValueError(f"{error}{hint if source.guessed_encoding else ''}") from None
@@ -296,16 +283,16 @@ def _short_header_notes(layout: Layout, choice: Choice) -> list[str]:
     ]
 
 
-def _oldest_first(values: np.ndarray, table: Table, choice: Choice) -> Readings:
-    index, rows, notes = pd.RangeIndex(values.size), table.rows, table.notes
-    if not table.stamps or not table.stamps.text[-1]:
-        notes += total_notes(values, table.values)
+def _oldest_first(values: np.ndarray, body: Body, times: Times | None, choice: Choice) -> Readings:
+    index, rows, notes = pd.RangeIndex(values.size), body.rows, body.notes
+    if not times or not times.text[-1]:
+        notes += total_notes(values, body.values)
     text, unread = None, {}
-    if table.stamps and table.times:
-        index, text = table.times.index.rename(choice.time_name or None), table.stamps.text
-        slips = table.times.slips
-        notes += table.times.notes
-        if table.times.newest_first:
+    if times:
+        index, text = times.index.rename(choice.time_name or None), times.text
+        slips = times.slips
+        notes += times.notes
+        if times.newest_first:
             values, index, rows, text = values[::-1].copy(), index[::-1], rows[::-1], text[::-1]
             slips = [values.size - 1 - entry for entry in slips]
             notes.append("The file runs from newest to oldest, so it was read from the bottom up.")

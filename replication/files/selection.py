@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count, islice
 
 import numpy as np
@@ -36,6 +36,7 @@ _AS_PATTERN = str.maketrans("0123456789", "#" * 10)
 _WILDCARDS = {"*": ".*", "?": ".", "#": r"[\d#]"}
 _OTHER_THAN = "<>"
 _SAMPLE_ROWS = 200
+#: A column with more different cells holds remarks or serial numbers, and is not worth its memory.
 _MOST_TAGS = 10_000
 _MOST_NUMBERED_TAGS = 20
 _MOST_PERIODS = 50_000
@@ -52,24 +53,18 @@ class Tags:
         self.numbers: defaultdict[str, int] = defaultdict(count().__next__)
         self.blocks: list[np.ndarray] = []
 
-    def add(self, cells: list[str], keep: np.ndarray) -> bool:
+    def add(self, cells: list[str]) -> bool:
         """False once the column has too many different cells to hold tags."""
-        if cells and cells.count(cells[0]) == len(cells):
-            numbers = np.full(len(cells), self.numbers[cells[0]], np.int32)
-        else:
-            numbers = np.fromiter(map(self.numbers.__getitem__, cells), np.int32, len(cells))
-        self.blocks.append(numbers[keep])
+        self.blocks.append(np.fromiter(map(self.numbers.__getitem__, cells), np.int32))
         return self.unlimited or len(self.numbers) <= _MOST_TAGS
 
     def finish(self) -> pd.Categorical:
-        """An empty cell is missing."""
-        stripped = np.array([cell.strip() or None for cell in self.numbers], object)
-        codes, names = pd.factorize(stripped)
+        codes, names = pd.factorize(np.array([cell.strip() for cell in self.numbers], object))
         return pd.Categorical.from_codes(codes[np.concatenate(self.blocks)], names)
 
 
 def tag_columns(layout: Layout, choice: Choice) -> list[int]:
-    """The columns that may tell several series apart."""
+    """The columns that may tell several series apart, and those that pick the wanted rows."""
 
     def may_be(index: int) -> bool:
         name, kind = layout.names[index], layout.kinds[index]
@@ -83,7 +78,7 @@ def tag_columns(layout: Layout, choice: Choice) -> list[int]:
         return kind is Kind.TEXT or (kind is Kind.NUMBER and numbered and placed)
 
     taken = (choice.value, *choice.time)
-    return [index for index in range(len(layout.kinds)) if index not in taken and may_be(index)]
+    return [*(i for i in range(len(layout.kinds)) if i not in taken and may_be(i)), *choice.where]
 
 
 def _as_regex(wanted: str) -> re.Pattern[str]:
@@ -113,31 +108,35 @@ def narrowed(source: Source, layout: Layout, wanted: dict[int, str], marks: Mark
     return replace(layout, kinds=kinds, sample=sample)
 
 
-def matching_rows(tags: pd.Categorical, wanted: str, column: str) -> np.ndarray:
-    """Which rows hold `wanted`: exactly, or else in any letter case and with wildcards."""
-    names = ["", *tags.categories]
-    found = [name == wanted for name in names]
-    if not any(found):
-        pattern = _as_regex(wanted)
-        found = [bool(pattern.fullmatch(name)) for name in names]
-    rows = np.array(found)[tags.codes.astype(np.int32) + 1]
-    if not rows.any():
-        raise ValueError(
-            f"no row has {wanted!r} in column {column}; set {wording.WHERE} to one of "
-            f"{wording.listed(_by_frequency(tags), wording.quoted, most=12)}"
-        )
-    return rows
+def wanted_rows(
+    among: np.ndarray, tags: Mapping[int, pd.Categorical], where: dict[int, str], layout: Layout
+) -> np.ndarray:
+    """Which rows hold each wanted text: exactly, or else in any letter case and with wildcards."""
+    keep = among
+    for index, wanted in where.items():
+        names = tags[index].categories
+        found = [wanted] if wanted in names else filter(_as_regex(wanted).fullmatch, names)
+        rows = among & tags[index].isin(list(found))
+        if not rows.any():
+            raise ValueError(
+                f"no row has {wanted!r} in column {layout.describe(index)}; set {wording.WHERE} to "
+                f"one of {wording.listed(_by_frequency(tags[index]), wording.quoted, most=12)}"
+            )
+        keep = keep & rows
+    if where and not keep.any():
+        raise ValueError(f"no row meets every condition of {wording.WHERE}; leave one out")
+    return keep
 
 
-@dataclass(frozen=True)
 class Mixture:
     """The columns that may name several series, and the signs that one does."""
 
-    layout: Layout
-    tags: Mapping[int, pd.Categorical]
+    def __init__(self, layout: Layout, tags: Mapping[int, pd.Categorical]) -> None:
+        self.layout = layout
+        self.varying = {i: column for i, column in tags.items() if len(_by_frequency(column)) > 1}
 
     def check_names(self) -> None:
-        for index, tags in self._varying():
+        for index, tags in self.varying.items():
             named = _TAG_NAME.fullmatch(self.layout.names[index])
             recurring = 2 * len(_by_frequency(tags)) <= len(tags)
             units = _UNIT_NAME.fullmatch(self.layout.names[index]) and all(
@@ -148,30 +147,28 @@ class Mixture:
 
     def check_periods(self, cells: Cells) -> None:
         """Years among quarters or months, in a column that was not taken for the time."""
-        for index, tags in self._varying():
-            if self._is_text(index) and all(map(YEAR.search, tags.categories)):
-                text = np.array(["", *tags.categories], object)[tags.codes.astype(np.int32) + 1]
-                check_frequencies(replace(cells, text=text), self.layout, [index])
+        for index, tags in self.varying.items():
+            if self._is_text(index) and all(map(YEAR.search, filter(None, tags.categories))):
+                check_frequencies(replace(cells, text=np.asarray(tags)), self.layout, [index])
 
     def check_stamps(self, index_of_times: pd.Index) -> None:
         """Stamps that come once for each tag."""
-        varying = self._varying()
-        if not varying or index_of_times.is_unique:
+        if not self.varying or index_of_times.is_unique:
             return
         stamps = pd.factorize(index_of_times)[0].astype(np.int64)
         known = stamps >= 0
         counts = np.bincount(stamps[known])
         if 10 * (counts.sum() - counts.size) < counts.sum() or counts.size < 2:
             return
-        for index, tags in varying:
-            pairs = pd.unique((stamps * (len(tags.categories) + 1) + tags.codes)[known]).size
+        for index, tags in self.varying.items():
+            pairs = pd.unique((stamps * len(tags.categories) + tags.codes)[known]).size
             explained = pairs - counts.size >= 0.9 * (counts.sum() - counts.size)
             if explained and len(_by_frequency(tags)) <= 2 * counts.max():
                 raise self._refusal(index)
 
     def check_levels(self, values: Floats) -> None:
         """Two common tags that take turns, with readings far apart."""
-        for index, tags in self._varying():
+        for index, tags in self.varying.items():
             one, other = (tags == name for name in _by_frequency(tags)[:2])
             groups = [values[rows & ~np.isnan(values)] for rows in (one, other)]
             turns = np.count_nonzero(np.diff(one[one | other]))
@@ -184,11 +181,8 @@ class Mixture:
     def _is_text(self, index: int) -> bool:
         return self.layout.kinds[index] is Kind.TEXT
 
-    def _varying(self) -> list[tuple[int, pd.Categorical]]:
-        return [(i, tags) for i, tags in self.tags.items() if len(_by_frequency(tags)) > 1]
-
     def _refusal(self, index: int) -> ValueError:
-        names, column = _by_frequency(self.tags[index]), _key(self.layout, index)
+        names, column = _by_frequency(self.varying[index]), _key(self.layout, index)
         return ValueError(
             f"the file holds several series: column {self.layout.describe(index)} has "
             f"{wording.listed(names, wording.quoted)}. Choose one with {wording.WHERE}, as in "
@@ -258,10 +252,9 @@ def _frequency(cell: str) -> str | None:
 
 
 def _by_frequency(tags: pd.Categorical) -> list[str]:
-    if len(tags.categories) < 2:
-        return tags.categories.tolist()
-    counts = np.bincount(tags.codes[tags.codes >= 0], minlength=len(tags.categories))
-    return tags.categories[np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]].tolist()
+    """The tags that occur, the commonest first. An empty cell is none."""
+    counts = tags.value_counts().sort_values(ascending=False, kind="stable")
+    return [name for name, count in counts.items() if name and count]
 
 
 def _key(layout: Layout, index: int) -> str:

@@ -4,10 +4,12 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 
 import numpy as np
+from numpy.dtypes import StringDType
+from numpy.typing import DTypeLike
 
 MOST_LINES = 20_000_000
 MOST_BYTES = 2_000_000_000
@@ -44,8 +46,8 @@ class Source:
     #: The text is not UTF-8, and was read as Windows-1252 for want of a stated encoding.
     guessed_encoding: bool = False
     notes: tuple[str, ...] = ()
-    #: Whether some cells may be a `StoredNumber`.
-    typed: bool = False
+    #: How a column is held: compactly, or as objects where some may be a `StoredNumber`.
+    dtype: DTypeLike = field(default_factory=StringDType)
 
 
 def too_large(what: str) -> ValueError:

@@ -8,14 +8,14 @@ from typing import Literal
 #: Which of day, month and year comes first, where a date does not show it.
 Order = Literal["day", "month", "year"]
 
-_CLOCK = re.compile(
+CLOCK = re.compile(
     r"(?P<hour>\d{1,5}):\d\d(?P<second>:\d\d(?P<fraction>[.,]\d+)?)?(?P<half> ?[AaPp][Mm])?"
 )
 _STAMP = re.compile(
-    rf"(?P<date>.+?)(?:(?P<joint>T|_|,? +|,? at )(?P<clock>{_CLOCK.pattern})"
+    rf"(?P<date>.+?)(?:(?P<joint>T|_|,? +|,? at )(?P<clock>{CLOCK.pattern})"
     r"(?P<zone> ?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?))?)?"
 )
-_COMPACT = re.compile(
+COMPACT_DATE = re.compile(
     r"(?:19|20)\d\d(?:0[1-9]|1[0-2])"
     r"(?:(?:0[1-9]|[12]\d|3[01])(?:T?[0-2]\d(?:[0-5]\d){0,2})?)?"
 )
@@ -49,17 +49,9 @@ _BY_ORDER = {
 _LONGEST_STAMP = 60
 
 
-def is_clock(cell: str) -> bool:
-    return bool(_CLOCK.fullmatch(cell))
-
-
-def is_compact_date(cell: str) -> bool:
-    return bool(_COMPACT.fullmatch(cell))
-
-
 def clock_seconds(cell: str) -> float:
     """The time since 0:00, or NaN if the cell is not a time."""
-    parts = _CLOCK.fullmatch(cell)
+    parts = CLOCK.fullmatch(cell)
     if not parts:
         return math.nan
     half = (parts["half"] or "").strip().lower()
@@ -70,7 +62,7 @@ def clock_seconds(cell: str) -> float:
 
 def stamp_format(cell: str, order: Order = "day") -> str | None:
     """The strptime format of a date with or without a time, or None if it is not one."""
-    if _COMPACT.fullmatch(cell):
+    if COMPACT_DATE.fullmatch(cell):
         pattern = "%Y%m%d%H%M%S"[: len(cell.replace("T", "")) - 2]
         return pattern.replace("%H", "T%H") if "T" in cell else pattern
     parts = _STAMP.fullmatch(cell) if len(cell) <= _LONGEST_STAMP else None
@@ -88,7 +80,7 @@ def stamp_format(cell: str, order: Order = "day") -> str | None:
 
 
 def _date_format(date: str, order: Order) -> str | None:
-    if len(date) == 8 and _COMPACT.fullmatch(date):
+    if len(date) == 8 and COMPACT_DATE.fullmatch(date):
         return "%Y%m%d"
     if _DAY_OF_YEAR.fullmatch(date):
         return "%Y-D%j"

@@ -1,17 +1,16 @@
 """The rows of one series, with their times."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from replication.files import wording
-from replication.files.body import AnotherTable, read_body
+from replication.files.body import AnotherTable, Body, read_body
 from replication.files.columns import Choice
 from replication.files.layout import Layout
 from replication.files.numbers import Cells, Marks
-from replication.files.selection import Mixture, check_frequencies, matching_rows
+from replication.files.selection import check_frequencies
 from replication.files.source import Source
 from replication.files.stamps import Order
 from replication.files.times import Times, read_times
@@ -19,55 +18,30 @@ from replication.files.times import Times, read_times
 _SUBTOTAL = re.compile(r"(?:sub-?)?totals?\b|(?:sum|mean|average):?$", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Table:
-    """The rows of one series, in the order of the file."""
-
-    values: Cells
-    stamps: Cells | None
-    times: Times | None
-    rows: np.ndarray
-    mixture: Mixture
-    notes: list[str]
-
-
 def read_table(
     source: Source,
     layout: Layout,
     choice: Choice,
     marks: Marks,
-    wanted: dict[int, str],
     decimal: str | None,
     order: Order | None,
     stated_time: bool,
     until: int | None = None,
-) -> Table:
-    """The `wanted` rows before line `until`. Raises `AnotherTable` where one starts."""
-    body = read_body(source, layout, choice, marks, wanted, until)
-    keep: np.ndarray | slice = slice(None)
-    if wanted:
-        keep = np.logical_and.reduce(
-            [matching_rows(body.tags[i], text, layout.describe(i)) for i, text in wanted.items()]
-        )
-        if not np.any(keep):
-            raise ValueError(f"no row meets every condition of {wording.WHERE}; leave one out")
-    rows = np.arange(1, body.values.text.size + 1)[keep]
-    mixture = Mixture(layout, {i: tags[keep] for i, tags in body.tags.items() if i not in wanted})
-    mixture.check_names()
-    stamps, times = body.stamps and body.stamps[keep], None
-    if stamps and not stated_time and _is_constant(stamps.text):
-        stamps = None
-    if stamps:
-        if not set(wanted) & set(choice.time):
+) -> tuple[Body, Times | None]:
+    """The wanted rows before line `until`. Raises `AnotherTable` where one starts."""
+    body = read_body(source, layout, choice, marks, until)
+    body.mixture.check_names()
+    stamps, times = body.stamps, None
+    if stamps and (stated_time or not _is_constant(stamps.text)):
+        if not set(choice.where) & set(choice.time):
             check_frequencies(stamps, layout, list(choice.time))
         times = read_times(stamps, choice.time_name, decimal, order)
-        mixture.check_stamps(times.index)
+        body.mixture.check_stamps(times.index)
         _check_fresh_start(body.breaks, stamps, times.index, layout)
         _check_subtotals(stamps, times)
-    values = body.values[keep]
     if not times or not isinstance(times.index, pd.DatetimeIndex):
-        mixture.check_periods(values)
-    return Table(values, stamps, times, rows, mixture, [*source.notes, *body.notes])
+        body.mixture.check_periods(body.values)
+    return body, times
 
 
 def _is_constant(text: np.ndarray) -> bool:

@@ -12,7 +12,7 @@ from replication.files import wording
 from replication.files.cells import Kind, usual_kind
 from replication.files.dates import UnclearStamps, most_slips, parse_dates
 from replication.files.numbers import Cells, Marks, is_missing, parse_numbers
-from replication.files.stamps import Order, clock_seconds, is_compact_date
+from replication.files.stamps import COMPACT_DATE, Order, clock_seconds
 from replication.files.zones import utc_offsets
 from replication.support.time_axis import is_newest_first, steps_of
 
@@ -27,6 +27,8 @@ _MONTHLY_NAME = re.compile("month|period|date|mm", re.IGNORECASE)
 @dataclass(frozen=True)
 class Times:
     index: pd.Index
+    #: Each stamp as the file spells it.
+    text: np.ndarray
     newest_first: bool
     notes: list[str]
     #: The entries whose stamps were not understood, and are missing from the index.
@@ -36,6 +38,7 @@ class Times:
 def read_times(cells: Cells, name: str, decimal: str | None, order: Order | None) -> Times:
     sample = [cell for cell in cells.sample() if not is_missing(cell)]
     kind = usual_kind(sample)
+    text = cells.text.astype(StringDType, copy=False)
     notes: list[str] = []
     try:
         if kind is Kind.DATE or _are_compact_dates(sample, name):
@@ -47,32 +50,32 @@ def read_times(cells: Cells, name: str, decimal: str | None, order: Order | None
         else:
             raise UnclearStamps(f"{cells.cite(0)}, which is not a date or a number")
     except UnclearStamps as unclear:
-        return _labels(cells, unclear)
+        return _labels(text, unclear)
     if slips:
         notes.append(
             f"{wording.counted(len(slips), 'time stamp')} could not be read, and will be shown as "
             f"written: {wording.listed(slips, cells.cite, most=3)}."
         )
-    return Times(index, is_newest_first(steps_of(index)), notes, slips)
+    return Times(index, text, is_newest_first(steps_of(index)), notes, slips)
 
 
 def _are_compact_dates(sample: list[str], name: str) -> bool:
     """200101 to 200112 may be batch numbers; a jump to 200201 shows that they are months."""
-    if not sample or not all(map(is_compact_date, sample)):
+    if not sample or not all(map(COMPACT_DATE.fullmatch, sample)):
         return False
     years = {cell[:4] for cell in sample}
     return len(sample[0]) > 6 or len(years) > 1 or bool(_MONTHLY_NAME.search(name))
 
 
-def _labels(cells: Cells, unclear: UnclearStamps) -> Times:
-    labels = [_NUMBER.split(cell) for cell in cells[:_COMPARED_LABELS]]
+def _labels(text: np.ndarray, unclear: UnclearStamps) -> Times:
+    labels = [_NUMBER.split(cell) for cell in text[:_COMPARED_LABELS]]
     steps = np.array([_direction(*pair) for pair in pairwise(labels)])
     backwards = is_newest_first(steps) and int((steps < 0).sum()) >= _FEWEST_FALLS
     unchecked = "spacing" if backwards else "order"
     note = (
         f"The time stamps stay labels, as {unclear}. The {unchecked} of the rows was not checked."
     )
-    return Times(pd.Index(cells.text.tolist()), backwards, [note])
+    return Times(pd.Index(text.tolist()), text, backwards, [note])
 
 
 def _direction(label: list[str], following: list[str]) -> int:

@@ -8,7 +8,6 @@ import datetime
 import re
 import warnings
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -64,15 +63,10 @@ def open_workbook(file: IO[bytes], sheet: str | int | None, top: int) -> Source:
     with _reading():
         sheets = _other_sheets(file) if other else _xlsx_sheets(file)
     chosen = _choose(sheets, sheet)
-    notes = []
-    if sheet is None and len(sheets) > 1:
-        notes = [
-            f"Read sheet {wording.quoted(chosen.title)}; the others are hidden or hold no table."
-        ]
+    note = f"Read sheet {wording.quoted(chosen.title)}; the others are hidden or hold no table."
+    notes = (note,) if sheet is None and len(sheets) > 1 else ()
     blocks_from = partial(_blocks, chosen)
-    return Source(
-        _head(chosen, top), blocks_from, line_word="sheet row", notes=tuple(notes), typed=True
-    )
+    return Source(_head(chosen, top), blocks_from, line_word="sheet row", notes=notes, dtype=object)
 
 
 def _xlsx_sheets(file: IO[bytes]) -> list[_Sheet]:
@@ -125,26 +119,14 @@ def _other_sheets(file: IO[bytes]) -> list[_Sheet]:
 
 @contextmanager
 def _reading() -> Iterator[None]:
-    from python_calamine import CalamineError
-
     try:
         with warnings.catch_warnings():
             # These are about styles and extensions, which do not touch the values.
             warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
             yield
-    # openpyxl has no error of its own for a damaged part; an XML error is a SyntaxError.
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        LookupError,
-        OSError,
-        RuntimeError,
-        SyntaxError,
-        TypeError,
-        ValueError,
-    ) as error:
+    except (ImportError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged part
         raise ValueError(
             "the file is a damaged workbook, one with a password, or an archive of another kind "
             f"({wording.quoted(error)}); save the table as .xlsx or CSV"

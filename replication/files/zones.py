@@ -3,8 +3,6 @@
 import datetime
 import re
 import zoneinfo
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -30,7 +28,8 @@ def local_zone(cells: Cells, utc: pd.DatetimeIndex) -> datetime.tzinfo | None:
     if not changes.size:
         return datetime.timezone(datetime.timedelta(seconds=int(offsets[0])))
     probes = [(utc[i].to_pydatetime(), offsets[i]) for i in (0, changes[0], changes[0] + 1, -1)]
-    for zone in _zones():
+    names = zoneinfo.available_timezones()
+    for zone in map(zoneinfo.ZoneInfo, [*filter(names.__contains__, _FAMILIAR), *sorted(names)]):
         if all(
             stamp.astimezone(zone).utcoffset() == datetime.timedelta(seconds=int(offset))
             for stamp, offset in probes
@@ -51,10 +50,3 @@ def _seconds(ending: str) -> int:
     if not offset:
         return 0
     return int(f"{offset[1]}1") * (3600 * int(offset[2]) + 60 * int(offset[3] or 0))
-
-
-def _zones() -> Iterator[datetime.tzinfo]:
-    for name in _FAMILIAR:
-        with suppress(zoneinfo.ZoneInfoNotFoundError):
-            yield zoneinfo.ZoneInfo(name)
-    yield from map(zoneinfo.ZoneInfo, sorted(zoneinfo.available_timezones()))
