@@ -230,7 +230,7 @@ def _parse_plain(block: list[str], decimal: str, marks: Marks) -> list[float] | 
 
 
 def _parse(cells: Cells, index: int, cell: str, decimal: str, units: dict[str, int]) -> float:
-    if is_missing(cell):
+    if is_missing(cell.replace(decimal, ".")):  # as "-,-" beside decimal commas
         return np.nan
     if isinstance(cell, StoredNumber):
         return float(cell)

@@ -117,13 +117,14 @@ def join(columns: list[np.ndarray], parts: Parts) -> np.ndarray:
     for column, role in zip(rest, roles[1:], strict=True):
         given = (column != "") & (stamps != "")
         if role in ("minute", "second"):
-            column = np.strings.zfill(column, 2)
+            # np.strings.zfill fails on this type of text in NumPy 2.0.
+            column = np.array([cell.zfill(2) for cell in column.tolist()], column.dtype)
         elif role == "quarter":
             column = np.strings.lstrip(column, "Q")
         elif role == "hour" and "minute" not in roles:
             column = column + ":00"
         elif role == "hhmm":
-            digits = np.strings.zfill(column, 4).tolist()
+            digits = (cell.zfill(4) for cell in column.tolist())
             column = np.array([f"{cell[:2]}:{cell[2:]}" for cell in digits], column.dtype)
         joined = stamps + (" " if role == "clock" else _PARTS[role][2]) + column
         stamps = joined if given.all() else np.where(given, joined, stamps)

@@ -45,6 +45,12 @@ def test_early_dates_in_a_workbook_are_no_times_of_day(read, year):
     assert read(book(One=rows)).time_labels[0] == f"{year}-03-01"
 
 
+@pytest.mark.parametrize(("text", "value"), [("3,5", 3.5), ("3,5 p", 3.5), ("-,-", np.nan)])
+def test_stored_numbers_keep_their_value_beside_decimal_commas(read, text, value):
+    readings = read(book(One=[["x"], [1.234], ["2,5"], [text], [4.5]]))
+    np.testing.assert_array_equal(readings.series, [1.234, 2.5, value, 4.5])
+
+
 def test_several_sheets_need_a_choice(read):
     content = book(One=ROWS, Two=[["x"], [5], [None], [7]])
     with pytest.raises(ValueError, match=r"'One', 'Two'.*--sheet"):
