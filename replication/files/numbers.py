@@ -154,7 +154,8 @@ def parse_readings(
         f"{wording.listed(flagged, cells.cite, most=3)}."
     )
     text = cells.text.copy()
-    text[flagged] = [_FLAG.sub("", cell) for cell in text[flagged]]
+    for index in flagged:  # NumPy 2.0 loses long text that is assigned to many places at once
+        text[index] = _FLAG.sub("", text[index])
     return parse_numbers(replace(cells, text=text), decimal, semicolons, marks)
 
 

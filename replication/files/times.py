@@ -1,7 +1,7 @@
 """A column of stamps to an index: dates, times of day, numbers, or else labels."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -38,11 +38,11 @@ class Times:
 def read_times(cells: Cells, name: str, decimal: str | None, order: Order | None) -> Times:
     sample = [cell for cell in cells.sample() if not is_missing(cell)]
     kind = usual_kind(sample)
-    text = cells.text.astype(StringDType, copy=False)
+    text = cells.text.astype(StringDType, copy=False)  # pandas 2 refuses a `StoredNumber`
     notes: list[str] = []
     try:
         if kind is Kind.DATE or _are_compact_dates(sample, name):
-            index, slips = parse_dates(cells, order, notes)
+            index, slips = parse_dates(replace(cells, text=text), order, notes)
         elif kind is Kind.CLOCK:
             index, slips = _clocks(cells)
         elif kind is Kind.NUMBER:
