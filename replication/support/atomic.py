@@ -1,5 +1,6 @@
 """Writing a file all at once or not at all, and taking it back."""
 
+import errno
 import filecmp
 import os
 import shutil
@@ -80,4 +81,7 @@ def _target_and_spare(path: PathLike) -> tuple[Path, Path]:
         raise FileNotFoundError(f"cannot write {path}: its folder does not exist; create it first")
     if target.exists() and not target.is_file():
         raise OSError(f"cannot write {path}: it is not a plain file; give a file name")
+    # A draft could take its place all the same, as that needs only a writable folder.
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
     return target, target.with_name(f".{uuid.uuid4().hex}{target.suffix}")

@@ -50,6 +50,14 @@ def test_whichever_output_fails_the_others_are_taken_back(run, before, monkeypat
     assert done.err.startswith(f"error: {locked}: permission denied; check its permissions")
 
 
+def test_a_read_only_output_is_not_replaced(run, before, monkeypatch):
+    # The mode alone would not bind the superuser.
+    monkeypatch.setattr(os, "access", lambda path, *_, **__: Path(path).name != "chart.json")
+    done = run(f"{LINE} --csv points.csv --save chart.json")
+    assert (done.status, contents()) == (2, before)
+    assert done.err.startswith("error: chart.json: permission denied; check its permissions")
+
+
 def save_nothing(figure, target, **_):
     if isinstance(target, Path):
         target.touch()
