@@ -14,7 +14,7 @@ from replication.automatic import candidates, persistence, shape
 from replication.automatic.advice import CHANGING_SPREAD, GROWING_SPREAD, logarithms_fit_better
 from replication.automatic.guarantee import stand_in_scores
 from replication.automatic.memory import Memory, from_parts, to_parts
-from replication.automatic.start import first_look, spaced
+from replication.automatic.start import first_look
 from replication.checks import Floats, as_series, as_training, check_count, check_number
 from replication.models.base import Forecasts, Integers, Model, count_present
 from replication.models.selection import choose_model
@@ -22,6 +22,7 @@ from replication.shifts import MeanPath
 from replication.support.json_values import FloatOrNaN
 from replication.support.repeats import repeat_counts
 from replication.support.season import waves
+from replication.support.time_axis import spaced
 
 FEWEST_TO_TRAIN = 10
 # The slowest feature has forgotten a step after this many points.

@@ -10,16 +10,10 @@ from replication.checks import Floats, check_scale
 from replication.support.repeats import holding_and_rounding, repeat_counts
 from replication.support.robust import robust_sd, spikes
 from replication.support.season import FEWEST_FOR_A_SEASON, LONGEST_LOOK, Season, find_season
+from replication.support.time_axis import spaced
 
 # The forecaster knows too little to recognise a spike among so many first values.
 _NAIVE = 20
-
-
-def spaced(values: Floats, places: np.ndarray) -> Floats:
-    """The values at their places in time, with NaN at the others."""
-    series, present = np.full(places.max(initial=-1) + 1, np.nan), ~np.isnan(values)
-    series[places[present]] = values[present]
-    return series
 
 
 def first_look(

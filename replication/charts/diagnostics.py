@@ -7,10 +7,11 @@ from replication.models.base import Model
 from replication.models.holt_winters import LONGEST_PERIOD, RobustHoltWinters
 from replication.support.robust import winsorized
 from replication.support.season import find_period
+from replication.support.time_axis import Timing, spaced
 
 #: Below this many training values, estimation makes the false-alarm rate very uncertain.
 SHORT_TRAINING = 200
-#: The automatic chart's rate has been measured from this many training values on.
+#: The default chart's rate has been measured from this many training values on.
 FEW_FOR_LEARNING = 30
 
 # A warning needs both significance and a size that matters, as long series make all significant.
@@ -59,7 +60,9 @@ def autocorrelations(errors: Floats, lags: int) -> Floats:
     return products[1:] / (products[0] or 1.0)
 
 
-def correlation_fault(errors: Floats, *, learns: bool = False) -> str | None:
+def correlation_fault(
+    errors: Floats, timing: Timing | None = None, *, learns: bool = False
+) -> str | None:
     """Ljung and Box's test, at up to 20 lags."""
     from scipy.special import chdtrc
 
@@ -75,7 +78,9 @@ def correlation_fault(errors: Floats, *, learns: bool = False) -> str | None:
     if not significant or abs(correlations[worst]) < _CORRELATION_THAT_MATTERS:
         return None
     seasonal = ""
-    period = find_period(errors)
+    if timing:  # an absent row would put a season out of step
+        errors = spaced(errors, timing.places)
+    period = find_period(errors, timing.likely_periods if timing else ())
     # A season is advised only if it is a good part of what is wrong.
     if period > 1 and autocorrelations(errors, period)[-1] >= abs(correlations[worst]) / 2:
         model = "a Holt-Winters model" if period <= LONGEST_PERIOD else "the model auto"

@@ -125,7 +125,7 @@ def _reviewed(model: Model, training: Floats, timing: Timing, options: FitOption
     judged = count_present(errors)
     if model.learns:
         faults = [
-            diagnostics.correlation_fault(errors, learns=True),
+            diagnostics.correlation_fault(errors, timing, learns=True),
             diagnostics.few_values_fault(count_present(training), judged),
         ]
     elif not judged:
@@ -136,7 +136,7 @@ def _reviewed(model: Model, training: Floats, timing: Timing, options: FitOption
     else:
         faults = [
             diagnostics.bias_fault(errors),
-            diagnostics.correlation_fault(errors),
+            diagnostics.correlation_fault(errors, timing),
             diagnostics.normality_fault(errors, model),
             None if options.guaranteed else diagnostics.short_training_fault(model.training_size),
         ]

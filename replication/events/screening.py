@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from replication.automatic.start import first_look, spaced
+from replication.automatic.start import first_look
 from replication.checks import Floats, as_training
 from replication.events.event import STEP, Event
 from replication.events.search import FEWEST_TO_SEARCH, search
 from replication.events.stuck import rows_of, stuck_anywhere
 from replication.models.base import Integers
 from replication.support.repeats import repeat_counts
+from replication.support.time_axis import spaced
 
 # Readings that differ by less than this share of their size are equal but for rounding.
 _ROUNDING = 1e-13

@@ -5,11 +5,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from replication.automatic.start import spaced
 from replication.checks import Floats
 from replication.events.event import BURST, SPIKE, STEP, Event
 from replication.events.noise import LONGEST, Fit
 from replication.support.robust import robust_sd
+from replication.support.time_axis import spaced
 
 #: Fewer readings leave no noise by which to judge an upset.
 FEWEST_TO_SEARCH = 10

@@ -171,7 +171,19 @@ def read_series(
     2024-03-15    7.3
     Name: Value, dtype: float64
     """
-    readings = read_readings(**locals())  # the two have the same parameters
+    readings = read_readings(
+        path,
+        column=column,
+        time=time,
+        decimal=decimal,
+        day_first=day_first,
+        encoding=encoding,
+        sheet=sheet,
+        where=where,
+        header_line=header_line,
+        missing=missing,
+        year_first=year_first,
+    )
     for note in readings.notes:
         warnings.warn(note, FileWarning, stacklevel=2)
     return readings.series

@@ -99,6 +99,13 @@ class Timing(NamedTuple):
         return cls(calendar, calendar.place(index, 0)[0], calendar.likely_periods())
 
 
+def spaced(values: NDArray[np.float64], places: NDArray[np.int64]) -> NDArray[np.float64]:
+    """The values at their places in time, with NaN at the others."""
+    series, present = np.full(places.max(initial=-1) + 1, np.nan), ~np.isnan(values)
+    series[places[present]] = values[present]
+    return series
+
+
 def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
     """An index of time stamps, periods or `datetime` objects as time stamps; else None."""
     if isinstance(index, pd.DatetimeIndex):

@@ -58,7 +58,8 @@ def test_nist_transmittance(shared_data):
 def test_office_temperature(shared_data):
     with pytest.warns(spc.FileWarning, match="10 gaps"):
         values = spc.read_series(shared_data / "ambient_temperature_system_failure.csv")
-    with pytest.warns(spc.ChartWarning, match="period of 24"):
+    # A week of hours. Counted by rows, the gaps would make it 95 or 167.
+    with pytest.warns(spc.ChartWarning, match="period of 168"):
         followed = spc.monitor(values, train=2000, model="bic").alarms
     # Numenta's anomalies are slow swells of the level. A forecast follows those, so it takes a
     # chart of the level itself to see them.

@@ -69,7 +69,8 @@ def anchors(page):
 def test_links_lead_somewhere():
     broken = []
     for source in [*PAGES, ROOT / "CHANGELOG.md", *ROOT.glob("notebooks/**/*.py")]:
-        for path, anchor in re.findall(r"\]\((?!http)([\w./-]*)(?:#([\w-]+))?\)", text(source)):
+        written = text(source).replace("![](figure)", "")  # a slide's mark for its figure
+        for path, anchor in re.findall(r"\]\((?!http)([\w./-]*)(?:#([\w-]+))?\)", written):
             target = source.parent / path if path else source
             if source.suffix == ".py" and target.suffix != ".md":
                 continue

@@ -256,7 +256,7 @@ def test_varying_a_constant_equals_a_plain_loop(constant, value):
     changed = table.loc[phi, constant, value].tolist()
     right = [(6 * (not run[0]) + run[1:].sum()) / 12 for run in signals]
     shares = [signals[:, 0].mean(), signals[:, 1:].mean(), np.mean(right)]
-    assert changed == pytest.approx([*shares, np.std(right) / runs**0.5])
+    assert changed == pytest.approx(shares)
     assert changed != table.loc[phi, constant, tuning.RECOMMENDED[constant]].tolist()
 
 

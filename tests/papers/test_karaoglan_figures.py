@@ -51,9 +51,9 @@ def test_the_nrc_arls_are_the_printed_ones_and_the_ledgers(marks, read, panel, p
     ("label", "source"),
     [
         ("Printed", "printed"),
-        ("Main reading (noise SD 4)", "main"),
-        ("The text, with shifts in process SDs", "process SD"),
-        ("The text, with shifts in sample SDs", "sample SD"),
+        ("Apparent design: noise SD 4", "main"),
+        ("Noise SD 2, shifts in process SDs", "process SD"),
+        ("Noise SD 2, shifts in sample SDs", "sample SD"),
     ],
 )
 def test_the_opening_figure_draws_the_ledgers_values(marks, read, label, source, panel, phi):

@@ -161,6 +161,8 @@ def test_every_result_is_judged_and_every_failure_confirmed(root, ledger, result
     )
     failed = ledger[ledger["verdict"].isin(["differs", "close"])]
     assert only(failed, reading="main")["note"].str.len().all()
+    # A count of wins has no single case to simulate again.
+    failed = failed[failed["column"] != "usually better than lr"]
     assert set(map(tuple, failed[KEY].to_numpy())) == set(
         map(tuple, results("second_opinion")[KEY].to_numpy())
     )
