@@ -24,6 +24,7 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends r-cran-spc
+      # On 3.11 and 3.12 this includes .ci/oldest, which tries the lower bounds.
       - run: bash .ci/run
       - if: matrix.python == '3.13'
         run: make site

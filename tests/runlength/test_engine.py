@@ -158,7 +158,8 @@ def test_a_projected_tail_equals_the_followed_one(monkeypatch):
 
 def test_steps_may_be_any_numbers_in_any_order():
     result = run_length(Cusum(0.5, 5), 1.0)
-    assert result.cdf([[1e300, -1], [0, 7.9]]).tolist() == [[1, 0], [0, result.cdf(7)]]
+    certain = pytest.approx(1, abs=1e-14)
+    assert result.cdf([[1e300, -1], [0, 7.9]]).tolist() == [[certain, 0], [0, result.cdf(7)]]
     assert run_length(Cusum(0.5, 5), 1.0).cdf(7) == result.cdf(7)
 
 
