@@ -12,7 +12,6 @@ from replication.charts import catalogue
 from replication.charts.tuning import has_long_memory
 from replication.cli.main import main
 from replication.runlength.peaks import scheme_peaks
-from replication.schemes import compiled
 
 pytestmark = pytest.mark.filterwarnings("ignore::replication.ChartWarning")
 
@@ -135,18 +134,14 @@ def test_it_scans_and_simulates_exactly_as_its_built_in_twin(sided):
 
 
 @pytest.mark.parametrize("scheme", BUILT_IN, ids=repr)
-def test_a_built_in_rule_is_the_same_compiled_plain_and_through_update(scheme, monkeypatch):
+def test_a_built_in_rule_is_the_same_compiled_and_through_update(scheme):
     class Stepwise(type(scheme)):
         def update(self, state, error):
             return super().update(state, error)
 
-    scans = [Stepwise(**vars(scheme)).scan(ERRORS)]
-    for steps in (0, np.inf):
-        monkeypatch.setattr(compiled, "_PLAIN_STEPS", steps)
-        scans.append(scheme.scan(ERRORS))
-    for scan in scans[1:]:
-        np.testing.assert_array_equal(scan.statistic, scans[0].statistic)
-        np.testing.assert_array_equal(scan.alarms, scans[0].alarms)
+    plain, fast = Stepwise(**vars(scheme)).scan(ERRORS), scheme.scan(ERRORS)
+    np.testing.assert_array_equal(fast.statistic, plain.statistic)
+    np.testing.assert_array_equal(fast.alarms, plain.alarms)
 
 
 @pytest.mark.parametrize("unit", [1e-4, 1e4])

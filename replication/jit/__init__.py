@@ -1,1 +1,1 @@
-"""Compiling hot loops. Only `machine_code` and `lanes` import numba; the rest is its fence."""
+"""Compiling hot loops. Only `machine_code` imports numba; the rest is its fence."""

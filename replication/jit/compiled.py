@@ -17,7 +17,9 @@ ALWAYS_COMPILE = "REPLICATION_ALWAYS_COMPILE"
 _log = logging.getLogger(__name__)
 
 
-def kernel(*, watch_constants: bool = True, **options: Any) -> Callable[[Any], Any]:
+def kernel(
+    *, watch_constants: bool = True, in_python: Any = None, **options: Any
+) -> Callable[[Any], Any]:
     """Compile a function, and those that it calls, once that is quicker than plain Python.
 
     Compiling takes seconds, which is far longer than Python needs for a small series. So a kernel
@@ -28,18 +30,21 @@ def kernel(*, watch_constants: bool = True, **options: Any) -> Callable[[Any], A
     Args:
         watch_constants: Whether each call looks for a constant that has been changed since the
             last, which takes microseconds. The first call in a process always does.
+        in_python: What other kernels call in its place while they are interpreted.
         options: numba's, and `allocates=False` for a kernel that makes no array and so need count
             no references.
     """
-    return lambda function: Kernel(function, options, watch_constants)
+    return lambda function: Kernel(function, options, watch_constants, in_python)
 
 
 class Kernel(Definition):
     # Not a method, whose own frame would be a tenth of the time of a run length.
     __call__ = property(attrgetter("_entry"))
 
-    def __init__(self, function: Any, options: dict[str, Any], watch_constants: bool) -> None:
-        super().__init__(function, options)
+    def __init__(
+        self, function: Any, options: dict[str, Any], watch_constants: bool, in_python: Any
+    ) -> None:
+        super().__init__(function, options, in_python)
         update_wrapper(self, function)
         self._watch_constants = watch_constants
         self._sources: Sources | None = None

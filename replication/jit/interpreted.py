@@ -19,10 +19,10 @@ from replication.jit.plain_forms import POWER, power, records, with_power_calls
 from replication.jit.sources import Definition, as_definition
 
 #: The turns of its loops that a kernel gets in one process, for each line that would be compiled.
-#: They take about a third as long as compiling it.
-TURNS_A_LINE = 24_000
+#: They take about half as long as compiling it.
+TURNS_A_LINE = 36_000
 #: Over all processes it gets this many such allowances, and so a job that is repeated is compiled.
-ALLOWANCES = 3
+ALLOWANCES = 2
 #: The tally of earlier processes is kept in marks of this many turns. Fewer take no longer than
 #: loading numba would, and so are no reason to compile.
 TURNS_A_MARK = 1_000_000
@@ -59,6 +59,7 @@ class _PlainPython:
     def _plain(self, value: Any) -> Any:
         """What stands for `value` in plain Python."""
         if definition := as_definition(value):
+            definition = as_definition(definition.in_python) or definition
             if definition.py_func not in self._functions:
                 self._functions[definition.py_func] = function = self._copy_of(definition)
                 definition.bind(function, self._plain)

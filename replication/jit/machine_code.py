@@ -1,7 +1,7 @@
 """Hand a kernel to numba.
 
-`njit` is all that must work. The cache, the vector lanes and some options use numba's private
-names, and each is done without if those have moved: that is slower, and gives the same numbers.
+`njit` is all that must work. The cache and some options use numba's private names, and each is
+done without if those have moved: that is slower, and gives the same numbers.
 """
 
 import pickle
@@ -9,7 +9,6 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from typing import Any
 
 import numba
@@ -48,8 +47,7 @@ def dispatcher(definition: Definition, *, called_by_python: bool) -> Any:
 
 def _as_compiled(value: Any) -> Any:
     if definition := as_definition(value):
-        value = _in_lanes().get(definition.py_func, definition)
-        return dispatcher(value, called_by_python=False) if isinstance(value, Definition) else value
+        return dispatcher(definition, called_by_python=False)
     return value.copy(order="K") if isinstance(value, np.ndarray) else value
 
 
@@ -65,15 +63,6 @@ def _or_else(loss: str) -> Iterator[None]:
             RuntimeWarning,
             stacklevel=1,
         )
-
-
-@cache
-def _in_lanes() -> dict[Any, Any]:
-    with _or_else("run lengths are computed without vector instructions"):
-        from replication.jit.lanes import IN_LANES
-
-        return IN_LANES
-    return {}
 
 
 def _numba_options(ours: dict[str, Any], called_by_python: bool) -> dict[str, Any]:

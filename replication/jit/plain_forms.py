@@ -74,8 +74,9 @@ def records(array: np.ndarray) -> list[Any]:
     fields = {name: np.asarray(array[name]) for name in array.dtype.names or ()}
     rows = []
     for row in range(len(array)):
+        # A memoryview gives Python's own numbers, whose arithmetic is quicker than NumPy's.
         members = {
-            name: field[row] if field.ndim > 1 else _entry(field, row)
+            name: field[row].data if field.ndim > 1 else _entry(field, row)
             for name, field in fields.items()
         }
         rows.append(type("Record", (), {"__slots__": (), **members})())

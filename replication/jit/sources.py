@@ -17,18 +17,16 @@ import numpy as np
 # numba has its own forms of what these hold.
 _LIBRARIES = {"builtins", "cmath", "math", "numba", "numpy", "operator", "_operator", "random"}
 _TOLD_BY_REPR = (type(None), type(...), int, float, complex, str, bytes, slice, np.dtype, np.ufunc)
-# These two shape the machine code of every kernel.
-_COMPILER = b"".join(
-    Path(__file__).with_name(name).read_bytes() for name in ("machine_code.py", "lanes.py")
-)
+# This file shapes the machine code of every kernel.
+_COMPILER = Path(__file__).with_name("machine_code.py").read_bytes()
 _THIS_PROCESS = uuid.uuid4()
 
 
 class Definition:
     """A function, and the options with which it is compiled."""
 
-    def __init__(self, function: Any, options: dict[str, Any]) -> None:
-        self.py_func, self.options = function, options
+    def __init__(self, function: Any, options: dict[str, Any], in_python: Any = None) -> None:
+        self.py_func, self.options, self.in_python = function, options, in_python
 
     def copy(self) -> Any:
         """The function with no globals and an empty closure, for `bind` to fill."""

@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 from replication.checks import Floats
 from replication.jit.compiled import kernel
-from replication.jit.vectors import LANES, add_multiple, add_rows, exponentiate
+from replication.runlength._vectors import LANES, add_multiple, add_rows, exponentiate
 
 Indices = NDArray[np.int64]
 #: memory, reference value (drift = mean - reference), low, high.

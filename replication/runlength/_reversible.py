@@ -19,7 +19,6 @@ from numpy import uint64
 
 from replication.checks import Floats
 from replication.jit.compiled import kernel
-from replication.jit.vectors import LANES, add_rows, exponentiate
 from replication.runlength._kernels import (
     DENSITY,
     REACH,
@@ -29,6 +28,7 @@ from replication.runlength._kernels import (
     engine_kernel,
     total,
 )
+from replication.runlength._vectors import LANES, add_rows, exponentiate
 
 #: Within this range and this drift, in SDs of a step, no factor comes near overflow.
 WIDEST, STEEPEST = 26.0, 10.0

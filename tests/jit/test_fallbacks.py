@@ -116,7 +116,7 @@ import replication as spc
 print(repr(spc.run_length(spc.Cusum(0.5, 5.0), 1.0).arl))
 """
     assert float(python("-c", script)) == spc.run_length(spc.Cusum(0.5, 5.0), 1.0).arl
-    for loss in ("without vector instructions", "compiling takes longer", "cannot be kept"):
+    for loss in ("compiling takes longer", "cannot be kept"):
         assert loss in python.said
 
 
@@ -156,4 +156,4 @@ def test_numba_is_imported_behind_its_fence_alone(root):
         for path in (root / "replication").rglob("*.py")
         if re.search(r"^\s*(from|import) (numba|llvmlite)", path.read_text("utf-8"), re.MULTILINE)
     ]
-    assert sorted(importers) == ["jit/lanes.py", "jit/machine_code.py"]
+    assert importers == ["jit/machine_code.py"]
