@@ -9,6 +9,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import numba
@@ -41,7 +42,7 @@ def dispatcher(definition: Definition, *, called_by_python: bool) -> Any:
                 del _dispatchers[key]
                 raise
             if called_by_python:
-                _attach(jitted, _Cache(Shelf(sources)))
+                _attach(jitted, Shelf(sources))
         return _dispatchers[key]
 
 
@@ -77,11 +78,12 @@ def _numba_options(ours: dict[str, Any], called_by_python: bool) -> dict[str, An
     return options
 
 
-def _attach(jitted: Any, ours: "_Cache") -> None:
+def _attach(jitted: Any, shelf: Shelf) -> None:
     """Put our cache in the place of numba's, and show a status line while it compiles."""
+    # numba's own trusts a damaged file, and fails when the disk is full.
     with _or_else("compiled code cannot be kept for later runs"):
-        jitted._cache.load_overload = ours.load
-        jitted._cache.save_overload = ours.save
+        jitted._cache.load_overload = partial(_load, shelf)
+        jitted._cache.save_overload = partial(_save, shelf)
     with suppress(AttributeError):
         compile_for = jitted._compiler.compile
 
@@ -95,30 +97,25 @@ def _attach(jitted: Any, ours: "_Cache") -> None:
         jitted._compiler.compile = compile_with_status
 
 
-class _Cache:
-    """numba's own trusts a damaged file, and fails when the disk is full."""
+def _load(shelf: Shelf, *arguments: Any, **_: Any) -> Any:
+    with _or_else("compiled code cannot be loaded"):
+        from numba.core.compiler import CompileResult
 
-    def __init__(self, shelf: Shelf) -> None:
-        self._shelf = shelf
+        signature, context = arguments
+        context.refresh()
+        if payload := shelf.load(_variant(signature, context.codegen())):
+            return CompileResult._rebuild(context, *pickle.loads(payload))
+    return None
 
-    def load(self, *arguments: Any, **_: Any) -> Any:
-        with _or_else("compiled code cannot be loaded"):
-            from numba.core.compiler import CompileResult
 
-            signature, context = arguments
-            context.refresh()
-            if payload := self._shelf.load(_variant(signature, context.codegen())):
-                return CompileResult._rebuild(context, *pickle.loads(payload))
-        return None
+def _save(shelf: Shelf, *arguments: Any, **_: Any) -> None:
+    with _or_else("compiled code cannot be kept for later runs"):
+        from numba.core.serialize import dumps
 
-    def save(self, *arguments: Any, **_: Any) -> None:
-        with _or_else("compiled code cannot be kept for later runs"):
-            from numba.core.serialize import dumps
-
-            signature, result = arguments
-            # Such code holds addresses, as of a very large array, that are this process's alone.
-            if not (result.library.has_dynamic_globals or result.lifted):
-                self._shelf.save(_variant(signature, result.codegen), dumps(result._reduce()))
+        signature, result = arguments
+        # Such code holds addresses, as of a very large array, that are this process's alone.
+        if not (result.library.has_dynamic_globals or result.lifted):
+            shelf.save(_variant(signature, result.codegen), dumps(result._reduce()))
 
 
 def _variant(signature: Any, codegen: Any) -> str:

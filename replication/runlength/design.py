@@ -11,7 +11,7 @@ import numpy as np
 from replication.checks import check_number
 from replication.runlength.chain import as_chain
 from replication.runlength.engine import run_length
-from replication.runlength.simulated import limit_for_arl0, limit_for_p10, simulate_runs
+from replication.runlength.simulated import limit_for_arl0, limit_for_p10, simulated_lengths
 from replication.schemes import Cusum, Ewma, LikelihoodRatio, Scheme, Shewhart, Sided
 from replication.shifts import Means, as_mean_path
 
@@ -186,7 +186,7 @@ def _rough_arl0(scheme: Scheme, horizon: float, seed: int) -> float:
     if scheme.runs_as(Shewhart, Cusum, Ewma):
         return as_chain(scheme, scheme.required_limit()).cold_arl(0.0)
     steps = min(math.ceil(horizon), _CHECK_HORIZON)
-    lengths = simulate_runs(scheme, runs=_CHECK_RUNS, seed=seed, horizon=steps).lengths
+    lengths = simulated_lengths(scheme, runs=_CHECK_RUNS, seed=seed, horizon=steps)
     return float(lengths.mean()) if lengths.max() <= steps else math.inf
 
 

@@ -115,14 +115,10 @@ def simulated_chunks(
     )
 
 
-def simulate_runs(scheme: Scheme, path: MeanPath = IN_CONTROL, **options: Any) -> Runs:
-    """All the runs of `simulated_chunks` at once, for a caller that needs each one."""
-    lengths, peaks, time_at_peak = [], [], np.zeros(PEAK_BINS, np.int64)
-    for chunk in simulated_chunks(scheme, path, **options):
-        lengths.append(chunk.lengths)
-        peaks.append(chunk.peaks)
-        time_at_peak += chunk.time_at_peak
-    return Runs(np.concatenate(lengths), np.concatenate(peaks), time_at_peak)
+def simulated_lengths(scheme: Scheme, path: MeanPath = IN_CONTROL, **options: Any) -> Floats:
+    """The length of every run of `simulated_chunks`, for a caller that needs each one."""
+    chunks = simulated_chunks(scheme, path, **options)
+    return np.concatenate([chunk.lengths for chunk in chunks], dtype=float)
 
 
 def limit_for_p10(scheme: Scheme, p10: float, runs: int | None, seed: int) -> float:

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike, NDArray
 from replication.checks import Floats, as_series, check_number
 from replication.schemes._loops import Loops, plain_loops
 from replication.shifts import MeanPath
-from replication.support.former_names import keep_former_names
 
 Sided = Literal["two", "upper", "lower"]
 State = tuple[float, ...]
@@ -79,8 +78,16 @@ class Scheme(ABC):
         self._check()
 
     def __init_subclass__(cls, **options: Any) -> None:
+        """Make each name and its former name one member, whichever of them the class defines."""
         super().__init_subclass__(**options)
-        keep_former_names(cls, _FORMER_NAMES)
+        for name, former in _FORMER_NAMES.items():
+            for ancestor in cls.__mro__:
+                if defined := [each for each in (name, former) if each in vars(ancestor)]:
+                    # An ancestor with both has been through here, and plain inheritance will do.
+                    if len(defined) == 1:
+                        setattr(cls, name, vars(ancestor)[defined[0]])
+                        setattr(cls, former, vars(ancestor)[defined[0]])
+                    break
 
     def __post_init__(self) -> None:
         self._check()

@@ -7,7 +7,7 @@ import numpy as np
 
 from replication.checks import Floats
 from replication.papers.vander_wiel.design_aids import ARL, ima_shift, in_control
-from replication.runlength.simulated import simulate_runs
+from replication.runlength.simulated import simulated_lengths
 from replication.schemes import LikelihoodRatio
 
 # A two-sided scheme feels a small mean only by its square, so a mean under this is as good as 0.
@@ -33,7 +33,7 @@ class DesignedRatio:
 
     def _lengths(self, shift: float, runs: int, horizon: int) -> Floats:
         """Run lengths, with `horizon + 1` for each that is longer than `horizon`."""
-        found = simulate_runs(
+        return simulated_lengths(
             self.scheme,
             ima_shift(self._lam, shift),
             runs=runs,
@@ -41,7 +41,6 @@ class DesignedRatio:
             horizon=horizon + 1,
             label=f"{self._criterion} {self._lam} {shift}",
         )
-        return found.lengths.astype(float)
 
     @cached_property
     def _late_life(self) -> float:
