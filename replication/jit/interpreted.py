@@ -2,8 +2,8 @@
 
 Arithmetic, comparisons, records and the functions listed here are the same in both. A kernel that
 uses anything else is compiled at its first call, so write `math.exp` for `np.exp` and a sum as a
-loop, and leave out `fastmath`. Work is counted in turns of `range` loops, so a long `while` loop
-should have one inside it.
+loop, take the arrays in a record one element at a time, and leave out `fastmath`. Work is counted
+in turns of `range` loops, so a long `while` loop should have one inside it.
 """
 
 import dis
@@ -19,8 +19,8 @@ from replication.jit.plain_forms import POWER, power, records, with_power_calls
 from replication.jit.sources import Definition, as_definition
 
 #: The turns of its loops that a kernel gets in one process, for each line that would be compiled.
-#: They take about half as long as compiling it.
-TURNS_A_LINE = 36_000
+#: They take over half as long as compiling it.
+TURNS_A_LINE = 48_000
 #: Over all processes it gets this many such allowances, and so a job that is repeated is compiled.
 ALLOWANCES = 2
 #: The tally of earlier processes is kept in marks of this many turns. Fewer take no longer than
@@ -49,6 +49,9 @@ class NeedsCompiling(Exception):
 class _PlainPython:
     """One kernel, and all that it calls, in a form that Python can run."""
 
+    #: How it sees an array in a record.
+    _view: Any = staticmethod(np.asarray)
+
     def __init__(self, kernel: Definition) -> None:
         self._kernel = kernel
         self._functions: dict[Any, Callable[..., Any]] = {}
@@ -65,7 +68,7 @@ class _PlainPython:
                 definition.bind(function, self._plain)
             return self._functions[definition.py_func]
         if isinstance(value, np.ndarray) and value.dtype.names and value.ndim == 1:
-            return records(value)
+            return records(value, self._view)
         return int if value is np.uint64 else value
 
     def _copy_of(self, definition: Definition) -> Any:
@@ -79,6 +82,9 @@ def run_unchecked(kernel: Definition) -> Callable[..., Any]:
 
 class Interpreter(_PlainPython):
     """Gives up where the results could differ, or when compiling would be quicker."""
+
+    # It gives Python's own numbers, whose arithmetic is quicker than NumPy's.
+    _view = memoryview
 
     def __init__(self, kernel: Definition, shelf: Shelf) -> None:
         super().__init__(kernel)

@@ -2,7 +2,7 @@
 
 import ast
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from types import CodeType
@@ -69,14 +69,13 @@ class _PowerCalls(ast.NodeTransformer):
         return ast.Call(ast.Name(POWER, ast.Load()), [node.left, node.right], [])
 
 
-def records(array: np.ndarray) -> list[Any]:
+def records(array: np.ndarray, view: Callable[[Any], Any]) -> list[Any]:
     """The rows of a structured array, as objects whose attributes read and write its fields."""
     fields = {name: np.asarray(array[name]) for name in array.dtype.names or ()}
     rows = []
     for row in range(len(array)):
-        # A memoryview gives Python's own numbers, whose arithmetic is quicker than NumPy's.
         members = {
-            name: field[row].data if field.ndim > 1 else _entry(field, row)
+            name: view(field[row]) if field.ndim > 1 else _entry(field, row)
             for name, field in fields.items()
         }
         rows.append(type("Record", (), {"__slots__": (), **members})())

@@ -120,10 +120,11 @@ print(repr(spc.run_length(spc.Cusum(0.5, 5.0), 1.0).arl))
         assert loss in python.said
 
 
-def test_a_first_run_on_500_rows_loads_no_numba_and_changes_nothing(python, tmp_path):
+@pytest.mark.parametrize("training", [["--train", "100"], []], ids=["watching", "looking back"])
+def test_a_first_run_on_500_rows_loads_no_numba_and_changes_nothing(python, tmp_path, training):
     values = spc.AR(coefficients=(0.6,), sigma=1.0).simulate(500, seed=1)
     np.savetxt(tmp_path / "500.csv", values, header="value", comments="")
-    command = ["-m", "replication", "monitor", "500.csv", "--train", "100", "--json"]
+    command = ["-m", "replication", "monitor", "500.csv", *training, "--json"]
     first = python("-X", "importtime", *command, always="")
     assert not re.search(r"\| +numba$", python.said, re.MULTILINE)
     assert first == python(*command, NUMBA_CACHE_DIR="")

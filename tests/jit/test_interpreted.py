@@ -56,8 +56,8 @@ def test_work_that_grows_is_compiled_and_done_once(compilations, calls):
 
 def test_a_job_that_is_repeated_is_compiled_in_the_end(compilations, monkeypatch):
     monkeypatch.setattr(interpreted, "TURNS_A_MARK", 10)
-    # Five lines get 100 turns in a process, and 300 in all. A new kernel stands for a new process.
-    for _ in range(3):
+    # Five lines get 100 turns in a process, and 200 in all. A new kernel stands for a new process.
+    for _ in range(2):
         kernel()(count_up)(np.zeros(2), 79)
     assert not compilations
     kernel()(count_up)(np.zeros(2), 79)
@@ -109,7 +109,7 @@ def test_what_could_differ_is_never_interpreted(function, options, argument, cau
 def powers(rows, x):
     row = rows[0]
     row.total += x**2 + 1.1**3
-    for i in range(row.each.size):
+    for i in range(len(row.each)):
         row.each[i] += x**i + x ** (0.1 + i) + x**5 + math.asinh(x)
 
 
