@@ -122,7 +122,7 @@ def gain_is_cheap(sxwam: ByReading, printed: Curves) -> Claim:
         evidence="At the weights that gain enough, the ARL for a shift of 1 grows by "
         f"{extra_delays(printed)} in print, and by {extra_delays(*literal)} under the "
         f"{len(literal)} literal readings that have such a gain. A variant that departs from the "
-        "text comes near the printed curves, so the authors' program may differ from it.",
+        "text comes near the printed curves, so the authors' program may not be as described.",
         depends_on="which of many equally near models is chosen, which the paper leaves open",
     )
 
