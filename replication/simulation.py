@@ -7,7 +7,7 @@ import re
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextvars import ContextVar
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -114,11 +114,21 @@ def _on_threads(jobs: Iterable[Callable[[], Result]], threads: int) -> Iterator[
 
 
 def _on_processes(jobs: Iterable[Callable[[], Result]], count: int) -> Iterator[Result]:
-    from joblib.externals.loky import get_reusable_executor
+    try:
+        yield from _in_order(jobs, _processes(count).submit, count)
+    except BrokenExecutor:
+        _processes.cache_clear()
+        raise
+
+
+@cache
+def _processes(count: int) -> Any:
+    """Not loky's reusable pool: joblib's `Parallel` crashes if another has made that."""
+    from joblib.externals.loky import ProcessPoolExecutor
 
     # Each process has one core to itself, so a pool of BLAS threads would only get in the way.
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-    return _in_order(jobs, get_reusable_executor(count, timeout=60, env=one_thread).submit, count)
+    return ProcessPoolExecutor(count, timeout=60, env=one_thread)
 
 
 def _in_order(

@@ -6,6 +6,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from joblib import Parallel, delayed
 
 import replication as spc
 from replication import simulation
@@ -163,6 +164,8 @@ def test_processes_give_the_results_of_threads(monkeypatch):
     )
     assert [total for _, total in processes] == [total for _, total in threads]
     assert os.getpid() not in {process for process, _ in processes}
+    # The user's own parallel work goes on.
+    assert Parallel(n_jobs=2)(delayed(abs)(n) for n in (-1, -2)) == [1, 2]
 
 
 @pytest.mark.slow

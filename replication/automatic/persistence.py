@@ -30,13 +30,13 @@ def decorrelate(scores: Floats, states: Any, learning: bool) -> None:
         if math.isnan(scores[t]):
             continue
         score, evidence = min(max(scores[t], -_CLIP), _CLIP), 0.0
-        for k in range(weights.size):
+        for k in range(CORRELATIONS.size):
             rho = CORRELATIONS[k]
             scores[t] -= weights[k] * rho * s.last_score
             if learning:
                 miss = (score - rho * s.last_score) ** 2 / (1 - rho**2)
                 weights[k] *= math.exp(-miss / 2) / math.sqrt(1 - rho**2)
                 evidence += weights[k]
-        for k in range(weights.size if learning else 0):
+        for k in range(CORRELATIONS.size if learning else 0):
             weights[k] = (1 - _SWITCH) * weights[k] / evidence + _SWITCH * PRIOR[k]
         s.last_score = score

@@ -84,6 +84,8 @@ def imported_files(path):
                 modules |= {public[alias.name] for alias in node.names if alias.name in public}
         elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == "spc":
             modules.add(public.get(node.attr, "replication"))
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) == "Entry":  # loaded by name
+            modules.add(node.args[0].value)
     places = [ROOT / module.replace(".", "/") for module in modules - {"replication"}]
     files = [file for at in places for file in (at.with_suffix(".py"), at / "__init__.py")]
     # A package whose __init__ is only a docstring is no code to depend on.
@@ -93,6 +95,7 @@ def imported_files(path):
 def test_each_stage_depends_on_the_code_that_it_uses_and_on_no_other_package(root):
     stages = yaml.safe_load((root / "dvc.lock").read_text())["stages"]
     library = {root / dependency["path"] for dependency in stages.pop("library")["deps"]}
+    del stages["search"]  # frozen, so DVC follows none of its dependencies
     # Only a reader's own housing file is read with the general reader.
     optional = {root / "replication/papers/croux/housing_file.py"}
     for name, stage in stages.items():

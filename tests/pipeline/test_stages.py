@@ -1,6 +1,7 @@
 """What DVC reruns, and what a run leaves behind."""
 
 import json
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
@@ -31,7 +32,8 @@ def project(scratch_repository, python):
             return subprocess.check_output(["git", *arguments], cwd=folder, text=True)
 
         def stale(self):
-            return set(json.loads(self.run("dvc", "status", "--json")))
+            # A warning of the frozen stage comes with it.
+            return set(json.loads(re.search("{.*}", self.run("dvc", "status", "--json"))[0]))
 
         def append(self, name, text):
             with (folder / name).open("a", encoding="utf-8") as file:
